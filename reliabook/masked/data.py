@@ -82,6 +82,8 @@ class MaskedData(Described):
     components
         Every component of the system, in the order to report them. By default, those named in
         ``causes``. Giving it catches misspelt names and includes parts that were never suspected.
+    source
+        Where the data came from. :func:`~reliabook.read_masked_data` describes the file here.
 
     Examples
     --------
@@ -97,6 +99,7 @@ class MaskedData(Described):
     causes: tuple[Names | None, ...]
     count: Integers
     components: tuple[Name, ...]
+    source: object | None
 
     def __init__(
         self,
@@ -105,6 +108,7 @@ class MaskedData(Described):
         *,
         count: ArrayLike | None = None,
         components: Iterable[Name] | None = None,
+        source: object | None = None,
     ) -> None:
         ages = vector("times", times)
         if ages.size == 0:
@@ -121,10 +125,7 @@ class MaskedData(Described):
         if len({str(name) for name in known}) < len(known):
             raise ValueError(f"components {known} spell one name both as a number and as a string")
         ages.flags.writeable = weights.flags.writeable = False
-        for field, value in zip(
-            ("times", "causes", "count", "components"), (ages, sets, weights, known), strict=True
-        ):
-            object.__setattr__(self, field, value)
+        vars(self).update(times=ages, causes=sets, count=weights, components=known, source=source)
 
     @property
     def n(self) -> int:
