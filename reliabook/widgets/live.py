@@ -1,0 +1,61 @@
+"""An explorer as ipywidgets, redrawn by the kernel as its controls move."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import TYPE_CHECKING
+
+import ipywidgets
+
+from reliabook.widgets.controls import Control, Slider
+
+if TYPE_CHECKING:
+    from reliabook.widgets.explorer import Explorer, Frame
+
+
+class LiveView:
+    def __init__(self, explorer: Explorer) -> None:
+        self.explorer = explorer
+        self.inputs = [_input(control) for control in explorer.controls.values()]
+        self.image = ipywidgets.Image(
+            format="png",
+            tooltip=explorer.alt,
+            layout={"width": f"{explorer.width}px", "max_width": "100%"},
+        )
+        self.caption = ipywidgets.HTML()
+        self.box = ipywidgets.VBox([*self.inputs, self.image, self.caption])
+        self.box.add_class("reliabook-explorer")
+        self._show(explorer.first)
+        for widget in self.inputs:
+            widget.observe(self.redraw, "index")
+
+    def redraw(self, _change: object = None) -> None:
+        try:
+            frame = self.explorer.frame(tuple(widget.index for widget in self.inputs))
+        except Exception as error:
+            # JupyterLab sends a callback's error to a log that nobody has open, and the last
+            # picture would pass for the answer.
+            self.image.layout.visibility = "hidden"
+            self._say(f"This setting could not be drawn. {type(error).__name__}: {error}")
+            raise
+        self._show(frame)
+
+    def _show(self, frame: Frame) -> None:
+        self.image.value = frame.image
+        self.image.layout.visibility = "visible"
+        self._say(frame.caption)
+
+    def _say(self, text: str) -> None:
+        style = f"margin:0;line-height:1.4;white-space:pre-line;max-width:{self.explorer.width}px"
+        self.caption.value = f'<p role="status" style="{style}">{escape(text)}</p>'
+
+
+def _input(control: Control) -> ipywidgets.Widget:
+    kind = ipywidgets.SelectionSlider if isinstance(control, Slider) else ipywidgets.Dropdown
+    return kind(
+        options=control.texts,
+        value=control.texts[control.start],
+        description=control.label,
+        style={"description_width": "16em"},
+        layout={"width": "42em", "max_width": "98%"},
+    )
