@@ -1,0 +1,42 @@
+"""The Sphinx extension that turns the notebooks into pages which work without a kernel."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+
+from tools import notebooks
+from tools.website import pages
+from tools.website.runs import Runs
+
+
+def _notebook_paths(env: BuildEnvironment) -> dict[str, Path]:
+    paths = {name: Path(env.doc2path(name)) for name in sorted(env.found_docs)}
+    return {name: path for name, path in paths.items() if path.suffix == ".ipynb"}
+
+
+class Site:
+    def __init__(self, app: Sphinx) -> None:
+        self.runs = Runs(Path(app.doctreedir).parent / ".runs")
+
+    def run_notebooks(self, app: Sphinx, env: BuildEnvironment, *_: object) -> list[str]:
+        """Run what changed, and have Sphinx reread every notebook: it cannot see the package."""
+        paths = _notebook_paths(env)
+        notebooks.in_parallel(self.runs.update, paths.values())
+        return list(paths)
+
+    def substitute_page(self, app: Sphinx, name: str, source: list[str]) -> None:
+        if path := _notebook_paths(app.env).get(name):
+            page = pages.for_the_web(self.runs.with_outputs(path), name, Path(app.outdir))
+            source[0] = nbformat.v4.writes(page)
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    site = Site(app)
+    app.connect("env-get-outdated", site.run_notebooks)
+    app.connect("source-read", site.substitute_page)
+    return {"parallel_read_safe": True}
