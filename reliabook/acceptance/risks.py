@@ -1,0 +1,121 @@
+"""What producer and consumer agree on before any unit is tested."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from reliabook import _checks
+from reliabook._display import Described
+from reliabook.life import Exponential, Life, LogLocationScale
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.3g}%" if fraction < 0.9995 else "100%"
+
+
+def planning_life(life: Life) -> LogLocationScale:
+    """Refuse a life for which the rule on mu and sigma has no meaning."""
+    if isinstance(life, Exponential):
+        raise TypeError(
+            "life must have a shape to estimate: write rb.Weibull(scale=..., shape=1) "
+            "in place of rb.Exponential(scale=...)"
+        )
+    if not isinstance(life, LogLocationScale):
+        raise TypeError(
+            "life must be a Weibull, lognormal or loglogistic life, such as "
+            f"rb.Weibull(scale=180, shape=2.3); got {life!r}"
+        )
+    return life
+
+
+@dataclass(frozen=True, repr=False)
+class Risks(Described):
+    """Two points that the operating characteristic curve must respect.
+
+    A lot's quality is the fraction of its units that fail before the specification limit.
+
+    Parameters
+    ----------
+    good, bad
+        The fractions in a lot that should pass and in a lot that should not.
+    producer
+        The largest allowed probability of rejecting the good lot, below 0.5.
+    consumer
+        The largest allowed probability of accepting the bad lot, below 0.5.
+
+    Examples
+    --------
+    >>> import reliabook as rb
+    >>> risks = rb.acceptance.Risks(good=0.0209, bad=0.0742, producer=0.05, consumer=0.10)
+    >>> round(risks.constant(rb.Weibull(scale=180, shape=2.3)), 4)
+    3.1297
+    """
+
+    good: float
+    bad: float
+    producer: float = 0.05
+    consumer: float = 0.10
+
+    def __post_init__(self) -> None:
+        for name in ("good", "bad"):
+            object.__setattr__(self, name, _checks.probability(name, getattr(self, name)))
+        if self.good >= self.bad:
+            raise ValueError(
+                f"good ({self.good:g}) must be below bad ({self.bad:g}): each is the fraction "
+                "of a lot that fails before the limit"
+            )
+        for name in ("producer", "consumer"):
+            risk = _checks.finite(name, getattr(self, name))
+            if not 0 < risk < 0.5:
+                hint = f"; for {risk:g}% write {risk / 100:g}" if 1 <= risk < 50 else ""
+                raise ValueError(
+                    f"{name} is a risk and must lie strictly between 0 and 0.5, got {risk:g}{hint}"
+                )
+            object.__setattr__(self, name, risk)
+
+    def constant(self, life: Life) -> float:
+        r"""Return the large-sample acceptance constant, which depends on the family alone.
+
+        .. math:: k = -\frac{\zeta_{good} z_{1-\alpha_C} + \zeta_{bad} z_{1-\alpha_P}}
+                            {z_{1-\alpha_P} + z_{1-\alpha_C}}
+
+        Here :math:`\zeta_p` is the :math:`p` quantile of the family's standard distribution.
+        """
+        good, bad = self._quantiles(life)
+        z_producer, z_consumer = -ndtri(self.producer), -ndtri(self.consumer)
+        return float(-(good * z_consumer + bad * z_producer) / (z_producer + z_consumer))
+
+    def variance_limit(self, life: Life) -> float:
+        r"""Return the largest :math:`\mathrm{Var}(\hat\mu - k\hat\sigma)/\sigma^2` allowed.
+
+        This is the large-sample constraint: at or below it, both risks hold to first order.
+        """
+        good, bad = self._quantiles(life)
+        return float(((bad - good) / (ndtri(self.producer) + ndtri(self.consumer))) ** 2)
+
+    def _quantiles(self, life: Life) -> _checks.Floats:
+        return np.asarray(planning_life(life).standard.ppf(np.array([self.good, self.bad])))
+
+    def _title(self) -> str:
+        return "Agreed risks"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        return [
+            (
+                "good lot",
+                f"{percent(self.good)} below the limit, rejected at most "
+                f"{percent(self.producer)} of the time",
+            ),
+            (
+                "bad lot",
+                f"{percent(self.bad)} below the limit, accepted at most "
+                f"{percent(self.consumer)} of the time",
+            ),
+        ]
+
+
+def check_risks(risks: Risks) -> None:
+    _checks.instance("risks", risks, Risks, "rb.acceptance.Risks(good=0.02, bad=0.07)")
