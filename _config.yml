@@ -32,6 +32,8 @@ sphinx:
       - sphinx_copybutton
       - sphinx_external_toc
       - sphinx.ext.autodoc
+      - sphinx.ext.autosummary
+      - sphinx.ext.githubpages
       - sphinx.ext.napoleon
       - sphinx-mathjax-offline
       - tools.website
@@ -63,6 +65,7 @@ sphinx:
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
 
+    autosummary_generate: false
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true

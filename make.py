@@ -25,7 +25,7 @@ PINNED = ["-r", "requirements.txt", "-e", "."]
 COMMANDS = {
     "lab": ("book", ["-m", "jupyterlab", "--notebook-dir=book"]),
     "book": ("tools", ["-m", "tools.build"]),
-    "test": ("tests", ["-m", "pytest", "--numprocesses=auto", "--maxprocesses=6"]),
+    "test": ("tests", ["-m", "pytest", "-nauto", "--maxprocesses=6", "--dist=loadgroup"]),
     "refresh": ("tools", ["-m", "tools.refresh"]),
     "bench": ("benchmarks", ["-m", "benchmarks"]),
     "install": ("reliabook", []),
@@ -74,6 +74,8 @@ def main(arguments: list[str]) -> int:
     if not (ROOT / folder).is_dir():
         sys.exit(f"'{name}' needs the book's full source: this copy has no {folder} folder.")
 
+    if name == "lab" and hasattr(os, "geteuid") and os.geteuid() == 0:
+        rest.append("--allow-root")  # in a container there is often no other user
     if name == "bench":
         # The peers bring version limits of their own, which must not move the book's pins.
         python = environment(ROOT / ".venv-bench", ["-e", ".[bench,lab]"])

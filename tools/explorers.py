@@ -12,6 +12,7 @@ import time
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbformat import NotebookNode
@@ -32,7 +33,7 @@ class Redraws:
 
 
 def drive(
-    notebook: NotebookNode, folder: Path = BOOK, *, every_setting: bool = False
+    notebook: NotebookNode, folder: Path = BOOK, *, every_setting: bool = False, **options: Any
 ) -> list[Redraws]:
     """Run the notebook, then redraw its explorers at the ends of their ranges or everywhere."""
     probe = nbformat.v4.new_code_cell(
@@ -42,7 +43,7 @@ def drive(
     )
     notebook.cells.append(probe)
     try:
-        notebooks.execute(notebook, folder)
+        notebooks.execute(notebook, folder, **options)
     finally:
         probe = notebook.cells.pop()
     return [Redraws(**row) for row in json.loads(probe.outputs[-1].text.splitlines()[-1])]

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import nbformat
 from nbclient import NotebookClient
@@ -64,6 +65,7 @@ def execute(
     *,
     variables: Mapping[str, str] | None = None,
     arguments: Sequence[str] = (),
+    python: str = sys.executable,
 ) -> NotebookNode:
     """Run every cell in a fresh kernel, and keep nothing that differs from one run to the next."""
     client = NotebookClient(
@@ -76,6 +78,9 @@ def execute(
         coalesce_streams=True,
         extra_arguments=["--log-level=ERROR", "--HistoryManager.enabled=False", *arguments],
     )
+    # Whatever the kernel named python3 is on this machine, use the environment asked for.
+    manager: Any = client.create_kernel_manager()
+    manager.kernel_spec.argv = [python, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
     environment = {**os.environ, **ONE_THREAD, **(variables or {})}
     environment.pop("MPLBACKEND", None)  # it would replace the backend that shows figures inline
     client.execute(cwd=str(folder), env=environment)

@@ -9,8 +9,8 @@ import nbformat
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 
-from tools import notebooks
-from tools.website import pages
+from tools import course, notebooks
+from tools.website import api, pages
 from tools.website.runs import Runs
 
 
@@ -35,8 +35,16 @@ class Site:
             source[0] = nbformat.v4.writes(page)
 
 
+def write_course(app: Sphinx, error: Exception | None) -> None:
+    if error is None:
+        course.write(Path(app.outdir))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     site = Site(app)
     app.connect("env-get-outdated", site.run_notebooks)
     app.connect("source-read", site.substitute_page)
+    app.connect("build-finished", write_course)
+    app.add_directive("public-api", api.PublicApi)
+    app.connect("autodoc-process-bases", api.show_public_bases)
     return {"parallel_read_safe": True}

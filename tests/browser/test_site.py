@@ -1,0 +1,200 @@
+"""The built site in a real browser, with no kernel and no network."""
+
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect
+
+from reliabook.exercises import marking
+from tools import BOOK, notebooks, structure
+
+PAGES = sorted(
+    path.relative_to(BOOK).with_suffix("").as_posix()
+    for path in [*notebooks.find(), *BOOK.glob("*.md"), *BOOK.glob("api/*.md")]
+)
+CHAPTERS = [path.stem for path in notebooks.chapters()]
+DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 750}
+MAX_FIRST_LOAD = 5_000_000
+expect.set_options(timeout=60_000)
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def addresses(site):
+    """The site's address as a file, and on a server under the sub-path /html/."""
+    handler = partial(QuietHandler, directory=site.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield {
+            "file": f"{site.as_uri()}/",
+            "server": f"http://127.0.0.1:{server.server_port}/{site.name}/",
+        }
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, addresses):
+    """Opens a page. The test fails on any console error or any request beyond the site."""
+    context = browser.new_context(viewport=DESKTOP, reduced_motion="reduce")
+    context.set_default_timeout(60_000)
+    problems = []
+
+    def open_page(path, via="file", viewport=DESKTOP):
+        page = context.new_page()
+        page.set_viewport_size(viewport)
+        page.requested = set()
+        page.on("request", lambda request: page.requested.add(request.url))
+        page.on("console", lambda line: line.type == "error" and problems.append(line.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.goto(addresses[via] + path)
+        page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+        page.evaluate("async () => { await document.fonts.ready; }")
+        return page
+
+    yield open_page
+    inside = (*addresses.values(), "data:", "blob:")
+    problems += [url for p in context.pages for url in p.requested if not url.startswith(inside)]
+    context.close()
+    assert problems == []
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_is_light_typeset_and_fits_a_phone(visit, name):
+    page = visit(f"book/{name}.html", viewport=PHONE)
+
+    files = {url2pathname(urlsplit(url).path) for url in page.requested if url.startswith("file:")}
+    assert sum(Path(file).stat().st_size for file in files) < MAX_FIRST_LOAD
+
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+    assert page.locator("article .math:not(:has(mjx-container))").all_inner_texts() == []
+    assert page.locator("mjx-merror, mjx-mtext[style*=red]").count() == 0
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    cut_off = page.evaluate(
+        """() => [...document.querySelectorAll("article :is(table, img, pre, form, mjx-math, dt)")]
+            .filter(element => {
+                let box = element;
+                for (let up = element; up.tagName !== "ARTICLE"; up = up.parentElement)
+                    if (getComputedStyle(up).overflowX === "auto") box = up;
+                return box.getBoundingClientRect().right > innerWidth + 1;
+            })
+            .map(element => element.outerHTML.slice(0, 200))"""
+    )
+    assert cut_off == []
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_control_changes_its_own_figure_by_keyboard(visit, name):
+    page = visit(f"book/{name}.html")
+    explorers = page.locator("form.explorer").all()
+    assert len(explorers) == structure.explorer_count(notebooks.read(BOOK / f"{name}.ipynb"))
+    page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
+
+    def pictures():
+        return [explorer.locator("img").get_attribute("src") for explorer in explorers]
+
+    start = pictures()
+    for number, explorer in enumerate(explorers):
+        image = explorer.locator("img")
+        for control in explorer.locator(".explorer-control").all():
+            handle, shown = control.locator("[type=range], :checked"), control.inner_text()
+            is_slider = handle.get_attribute("type") == "range"
+            at_end = handle.input_value() == handle.get_attribute("max")
+            there, back = ("ArrowLeft", "ArrowRight") if at_end else ("ArrowRight", "ArrowLeft")
+
+            handle.press(there)
+            # A frame is named after its content, so another name is another picture.
+            expect(image, f"{shown!r} changes nothing").not_to_have_attribute("src", start[number])
+            assert image.evaluate("image => image.decode().then(() => image.naturalWidth)") > 0
+            assert sum(now != was for now, was in zip(pictures(), start, strict=True)) == 1
+            if is_slider:
+                assert control.inner_text() != shown
+                assert handle.get_attribute("aria-valuetext") in control.inner_text()
+
+            handle.press(back)
+            expect(image).to_have_attribute("src", start[number])
+
+
+def test_a_slider_follows_the_mouse_under_a_sub_path(visit):
+    page = visit(f"book/{CHAPTERS[0]}.html", via="server")
+    explorer = page.locator("form.explorer:has([type=range])").first
+    slider, image = explorer.locator("[type=range]").first, explorer.locator("img")
+    before, source = image.screenshot(), image.get_attribute("src")
+    far_end = slider.bounding_box()["width"] - 2 if slider.input_value() == "0" else 2
+    slider.click(position={"x": far_end, "y": 10})
+    expect(image).not_to_have_attribute("src", source)
+    image.evaluate("image => image.decode()")
+    assert image.screenshot() != before
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_answer_boxes_mark_as_the_package_does_and_solutions_start_folded(visit, name):
+    page = visit(f"book/{name}.html")
+    keys = {n: e for n, e in marking.entries().items() if n.startswith(f"{int(name[:2])}.")}
+    assert page.locator("form.self-check").count() == len(keys)
+    # One call for the lot, since there are hundreds of answers in the book.
+    mark = """([exercise, answers]) => answers.map(answer => {
+        const form = document.querySelector(`form[data-exercise="${exercise}"]`);
+        form.querySelector("input").value = answer;
+        form.requestSubmit();
+        return form.querySelector("[role=status]").textContent;
+    })"""
+    for exercise, entry in keys.items():
+        answers = [entry["answer"], -1e9, *(m["answer"] for m in entry.get("mistakes", []))]
+        replies = page.evaluate(mark, [exercise, [str(answer) for answer in answers]])
+        assert replies == [marking.key(exercise).reply(answer) for answer in answers]
+        assert replies[0] == "Right"
+
+    folds = page.locator("details.solution")
+    assert folds.count() == page.locator("h3", has_text="Exercise").count()
+    assert page.locator("details.solution[open], details.solution :is(h2, h3)").count() == 0
+    content = folds.first.locator("> :not(summary)").first
+    expect(content).to_be_hidden()
+    folds.first.locator("> summary").press("Enter")
+    expect(content).to_be_visible()
+
+
+def test_an_answer_box_reads_numbers_as_people_type_them(visit):
+    exercise, entry = next((n, e) for n, e in marking.entries().items() if 0 < e["answer"] < 1)
+    page = visit(f"book/{CHAPTERS[int(exercise.partition('.')[0]) - 1]}.html")
+    box = page.locator(f'form[data-exercise="{exercise}"]')
+    answer = entry["answer"]
+    for typed, reply in [
+        (f" {answer} ", "Right"),
+        (str(answer).replace(".", ","), "Right"),
+        (f"{100 * answer} %", "Right"),
+        (f"{answer} hours", "Type one number, without its unit."),
+        ("", "Type one number, without its unit."),
+    ]:
+        box.get_by_label("Your answer").fill(typed)
+        box.get_by_role("button").click()
+        expect(box.get_by_role("status")).to_have_text(reply)
+
+
+@pytest.mark.parametrize("via", ["file", "server"])
+def test_search_leads_from_the_front_door_to_a_chapter(visit, via):
+    page = visit("index.html", via)
+    page.wait_for_url("**/book/index.html")
+    assert page.locator(".search-button-field:visible").count() == 1
+    page.locator(".search-button-field:visible").click()
+    page.locator("input[type=search]:visible").fill("censoring")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?*")
+    page.locator(f'#search-results a[href*="{CHAPTERS[0]}"]').first.click()
+    page.wait_for_url(f"**/{CHAPTERS[0]}.html*")
+    expect(page.locator("article h1")).to_contain_text("1.")
+
+
+def test_the_phone_menu_opens_a_chapter(visit):
+    page = visit("book/index.html", "server", PHONE)
+    page.locator("button.primary-toggle:visible").click()
+    page.locator(f'.bd-links a[href^="{CHAPTERS[-1]}"]').click()
+    expect(page.locator("article h1")).to_contain_text(f"{len(CHAPTERS)}.")
