@@ -1,0 +1,44 @@
+import io
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from reliabook.inspection import _progress
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("stream", "progress", "drawn"),
+    [
+        (Terminal, None, True),
+        (io.StringIO, None, False),
+        (Terminal, False, False),
+        (io.StringIO, True, True),
+    ],
+)
+def test_the_bar_is_drawn_for_a_person_or_on_request(monkeypatch, stream, progress, drawn):
+    monkeypatch.setattr(_progress, "DELAY", 0)
+    monkeypatch.setattr(sys, "stderr", stream())
+    assert list(_progress.tracked("abc", progress, unit="plan")) == list("abc")
+    assert ("0/3" in sys.stderr.getvalue()) is drawn
+
+
+@pytest.mark.parametrize("person", [False, True])
+def test_a_notebook_gets_a_bar_only_when_a_person_runs_it(person):
+    cell = nbformat.v4.new_code_cell(
+        "from reliabook.inspection import _progress\n"
+        "_progress.DELAY = 0\n"
+        "items = list(_progress.tracked('abc', None, unit='plan'))"
+    )
+    client = NotebookClient(nbformat.v4.new_notebook(cells=[cell]), kernel_name="python3")
+    with client.setup_kernel():
+        if person:
+            client.kc.allow_stdin = True  # as JupyterLab sends it
+        client.execute_cell(cell, 0)
+    assert any("0/3" in output.text for output in cell.outputs) if person else cell.outputs == []
