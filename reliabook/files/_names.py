@@ -1,0 +1,238 @@
+"""What a column's heading says about its role and its unit."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import NamedTuple
+
+
+def phrases(text: str) -> frozenset[str]:
+    """Split a list at commas. Spaces go, so that "time to failure" matches "TimeToFailure"."""
+    return frozenset("".join(phrase.split()) for phrase in text.split(","))
+
+
+_UNITS = {
+    spelling: unit
+    for unit, spellings in {
+        "seconds": "s, sec, secs, second, seconds",
+        "minutes": "min, mins, minute, minutes",
+        "hours": "h, hr, hrs, hour, hours, stunden, heures, horas",
+        "days": "d, day, days, tage, jours, dias",
+        "weeks": "wk, wks, week, weeks",
+        "months": "month, months",
+        "years": "yr, yrs, year, years",
+        "cycles": "cyc, cycle, cycles, zyklen",
+        "kilocycles": "kcycles, kilocycles",
+        "km": "km, kilometres, kilometers",
+        "miles": "mi, miles",
+        "revolutions": "revs, revolutions",
+        "operations": "operations, actuations",
+    }.items()
+    for spelling in phrases(spellings)
+}
+
+# Under these a 1, a yes or a true marks a failure; under the next set, a survivor.
+FAILED_HEADINGS = phrases(
+    """event, events, event observed, event occurred, observed, delta, failed, fail, fails,
+    failure, failures, is failed, is failure, has failed, did fail, broken, broke, cracked, dead,
+    death, deaths, died, uncensored, ausfall, ausgefallen, ausfalle"""
+)
+CENSORED_HEADINGS = phrases(
+    """censored, is censored, right censored, suspended, is suspended, suspension, suspensions,
+    survived, survivor, survivors, surviving, running, still running, alive, working, unfailed,
+    not failed, passed, runout, runouts, zensiert"""
+)
+
+_HEADINGS = {
+    "time": phrases(
+        """time, times, t, ttf, time to failure, time to fail, time to event, failure time,
+        failure times, fail time, failure age, age at failure, event time, life, lives, lifetime,
+        lifetimes, age, duration, survival time, run time, running time, operating time, test time,
+        service time, time in service, time on test, elapsed time, elapsed, exposure, mileage,
+        distance, usage, odometer, time to f or s, state end time, inspection time,
+        inspection times, time of inspection, inspected at, readout time, zeit, lebensdauer,
+        laufzeit, ausfallzeit, temps, duree, tiempo, tempo"""
+    ),
+    "status": phrases(
+        """status, state, outcome, result, condition, censor, cens, censoring, censor code,
+        censoring indicator, censoring type, censor type, censoring status, event type,
+        event status, failure status, unit status, f s, f or s, state f or s, condition f or s,
+        failed or suspended, failed suspended, failure suspension, failure or suspension,
+        failed censored, pass fail, zustand, statut, etat, estado"""
+    )
+    | FAILED_HEADINGS
+    | CENSORED_HEADINGS,
+    "count": phrases(
+        """count, counts, n, qty, quantity, freq, frequency, units, how many, number of units,
+        number of items, number of parts, number of systems, number in state, number in group,
+        unit count, multiplicity, anzahl, haufigkeit, nombre, quantite, cantidad"""
+    ),
+    "lower": phrases(
+        """lower, lower bound, lower limit, lower time, time lower, left, left endpoint, from,
+        time from, interval start, start of interval, last inspected, last good, last seen working,
+        time 1, t 1, lo, low, xl, tl"""
+    ),
+    "upper": phrases(
+        """upper, upper bound, upper limit, upper time, time upper, right, right endpoint, to,
+        time to, interval end, end of interval, found failed, first seen failed, time 2, t 2, hi,
+        high, xr, tr"""
+    ),
+    "failures": phrases(
+        """number failed, number failing, number of failures, number of failed units, number
+        cracked, failure count, failed count, new failures, newly failed, units failed,
+        failed units"""
+    ),
+    "cumulative": phrases(
+        """cumulative failed, cumulative failures, cum failed, cum failures, total failed,
+        total failures, failed so far, failed to date, cumulative number failed,
+        failed cumulative, failures cumulative"""
+    ),
+    "removed": phrases(
+        """removed, removals, withdrawn, withdrawals, number removed, number withdrawn,
+        number censored, number suspended, number of suspensions, number of removals,
+        units removed, removed units, taken off"""
+    ),
+    "on_test": phrases(
+        """on test, number on test, units on test, at risk, number at risk, number risk,
+        units at risk, sample size, number tested, units tested, tested, total units, entering,
+        number entering"""
+    ),
+    "remaining": phrases(
+        "remaining, number remaining, units remaining, still on test, number surviving, units left"
+    ),
+    "survivor_time": phrases(
+        """suspension time, suspension times, censored time, censored times, censoring time,
+        censor time, survivor time, survivor times, time to suspension"""
+    ),
+    "start": phrases(
+        """start, start date, start time, started, date started, begin, install, installed,
+        install date, installation date, date installed, installed on, in service,
+        in service date, date in service, service start, commissioned, commissioning date, fitted,
+        date fitted, date in"""
+    ),
+    "end": phrases(
+        """end, end date, end time, ended, date ended, stop, stop date, stopped, finish,
+        finish date, failure date, fail date, failed date, date failed, date of failure, failed on,
+        removal date, date removed, removed on, return date, date out"""
+    ),
+    "last_seen": phrases(
+        "last seen, last seen date, as of, as of date, censor date, censoring date, suspension date"
+    ),
+    "causes": phrases(
+        """causes, cause, possible causes, possible cause, candidate causes, candidates,
+        candidate set, cause set, suspects, suspect components, mask, masking set, failure cause,
+        failure causes, cause of failure, failed component, failed components, failure mode,
+        failure modes, ursache, ursachen"""
+    ),
+}
+ROLES = tuple(_HEADINGS)
+TALLIES = ("failures", "cumulative", "removed", "on_test", "remaining")
+_ROLE_OF = {heading: role for role, headings in _HEADINGS.items() for heading in headings}
+
+# These often mean something else: "type" may be a model and "component" the part under test.
+_WEAK_ROLE_OF = {
+    **dict.fromkeys(phrases("component, components, mode, modes"), "causes"),
+    **dict.fromkeys(phrases("inspection, readout"), "time"),
+}
+# Beside a unit these make a time: "Hours run", "Cycles to failure", "Operating hours".
+_BESIDE_A_UNIT = phrases(
+    """, run, running, operating, operation, service, in service, test, on test, to failure,
+    to fail, at failure, failure, to event, total, elapsed, engine, flight, number of, survived,
+    of use, count, thousand, thousands of, million, millions of, inspection, k"""
+)
+
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+
+
+class Heading(NamedTuple):
+    key: str
+    role: str | None
+    unit: str | None = None
+    weak: bool = False
+
+
+def fold(text: str) -> str:
+    """Remove differences of case, accent, character width and spacing."""
+    if not text.isascii():
+        decomposed = unicodedata.normalize("NFKD", text)
+        text = "".join(c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf"))
+    return " ".join(text.casefold().split())
+
+
+def unit_name(text: str) -> str:
+    return _UNITS.get(fold(text), text.strip())
+
+
+def is_unit(text: str) -> bool:
+    return fold(text) in _UNITS or bool(_BRACKETS.fullmatch(text.strip()))
+
+
+def _words(text: str) -> list[str]:
+    words = re.findall(r"[^\W_]+", fold(text.replace("#", " number ")))
+    if len(words) > 1 and words[0] in ("n", "no", "nr", "num"):
+        words[0] = "number"
+    return words
+
+
+@lru_cache(maxsize=4096)
+def understand(heading: str) -> Heading:
+    if len(heading) > 200:
+        return Heading("", None)
+    heading = unicodedata.normalize("NFKC", heading)
+    asides = [aside.strip() for aside in _BRACKETS.findall(heading)]
+    unit = unit_name(asides[0]) if asides and asides[0] and "=" not in asides[0] else None
+    bare = _BRACKETS.sub(" ", heading)
+    key = "".join(_words(bare))
+    if key in FAILED_HEADINGS | _HEADINGS["failures"] and fold(unit or "").startswith(
+        ("cum", "total")
+    ):
+        return Heading(key, "cumulative")
+    if _ROLE_OF.get(key) == "count" and fold(unit or "n") not in (
+        "n",
+        "pcs",
+        "units",
+        "count",
+        "-",
+    ):
+        # "Frequency (Hz)" and "N (cycles)" do not count units.
+        return Heading(key, "time" if fold(unit or "") in _UNITS else None, unit)
+    if key in _ROLE_OF:
+        return Heading(key, _ROLE_OF[key], unit)
+
+    for words in (_words(bare), _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare))):
+        if len(words) > 1 and words[-1] in _UNITS:
+            stem = "".join(words[:-2] if words[-2] == "in" else words[:-1])
+            if _ROLE_OF.get(stem) in ("time", "lower", "upper", "start", "end", "survivor_time"):
+                return Heading(stem, _ROLE_OF[stem], _UNITS[words[-1]])
+        for position, word in enumerate(words):
+            rest = "".join(words[:position] + words[position + 1 :])
+            if word in _UNITS and len(word) > 1 and rest in _BESIDE_A_UNIT:
+                scaled = rest.startswith(("thousand", "million", "k"))
+                # A bare "Year" or "Day" is more often a date than an age.
+                calendar = not rest and word in ("year", "month", "week", "day", "hour", "min")
+                return Heading(
+                    key, "time", unit or (fold(bare) if scaled else _UNITS[word]), calendar
+                )
+    if key in _WEAK_ROLE_OF:
+        return Heading(key, _WEAK_ROLE_OF[key], unit, weak=True)
+    return Heading(key, None, unit)
+
+
+def resembles(heading: str, role: str) -> bool:
+    """Tell whether a heading that was not recognised may be this role, misspelt or reworded."""
+    key = understand(heading).key
+    if key in _ROLE_OF:
+        return False
+    if role == "count" and (
+        key in ("number", "num", "weight", "weights")
+        or not {"count", "qty", "quantity", "freq", "frequency"}.isdisjoint(_words(heading))
+    ):
+        return True
+    return (
+        len(key) > 3
+        and key != "unit"
+        and bool(get_close_matches(key, _HEADINGS[role], n=1, cutoff=0.8))
+    )
