@@ -134,7 +134,8 @@ class CostSearch:
         stops = []
         for n, r in {(box.n_high, box.r_low), (box.n_low, min(box.r_high, box.n_low))}:
             fractions = betaincinv(r, n - r + 1, [_TAIL, 1 - _TAIL])
-            stops.append(np.linspace(*ppf(np.minimum(fractions, 1 - 1e-15)), 80))
+            soonest, latest = ppf(np.minimum(fractions, 1 - 1e-15))
+            stops.append(np.linspace(soonest, latest, 80))
         start, early = ppf(np.array([_TAIL, 1e-3]) / box.n_high)
         last = min(max(stop[-1] for stop in stops), self.zeta_max)
         nodes = np.sort(np.r_[np.linspace(start, early, 30), np.linspace(early, last, 120), *stops])
@@ -154,7 +155,7 @@ class CostSearch:
         least = n_low * bdtr(r_low - 1, n_high - 1, failed) * unit
         clock = life.mu + life.sigma * z
         if self.costs.log_time:
-            rate = life.sigma
+            rate = np.full_like(z, life.sigma)
         else:
             clock = np.exp(clock)
             rate = life.sigma * clock

@@ -43,7 +43,9 @@ def first_size(r: int, censoring: float) -> int:
 
 def variance(life: LogLocationScale, k: float, n: int, r: int, end: float) -> float:
     """Return Var(mu - k sigma) / sigma**2, which is infinite if the test sees nothing."""
-    (mu_mu, mu_sigma), (_, sigma_sigma) = HybridCensored(n, r, end).information(life) * life.sigma**2
+    (mu_mu, mu_sigma), (_, sigma_sigma) = (
+        HybridCensored(n, r, end).information(life) * life.sigma**2
+    )
     determinant = mu_mu * sigma_sigma - mu_sigma**2
     if not determinant > 1e-200:
         return math.inf

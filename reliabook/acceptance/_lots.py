@@ -56,7 +56,10 @@ def simulate_lot(
     zeta_limit = float(life.standard.ppf(fraction))
     zeta_end = zeta_limit + (math.log(end) - math.log(limit)) / life.sigma
     standard_end = math.exp(round(min(max(zeta_end, -200), 200), 10))
-    if HybridCensored(n, r, math.inf).duration_sf(family.from_mu_sigma(0, 1), standard_end) < _NEVER:
+    if (
+        HybridCensored(n, r, math.inf).duration_sf(family.from_mu_sigma(0, 1), standard_end)
+        < _NEVER
+    ):
         standard_end = math.inf
     mu, sigma, no_failure = _estimates(family, n, r, standard_end, runs, seed)
     with np.errstate(divide="ignore"):

@@ -192,7 +192,9 @@ class Calibration:
             return None
         if wanted is None:
             # The good lot may nearly always show no failure, leaving no upper bound.
-            wanted = (low + high) / 2 if math.isfinite(low + high) else self.risks.constant(self.life)
+            wanted = (
+                (low + high) / 2 if math.isfinite(low + high) else self.risks.constant(self.life)
+            )
         inset = min((high - low) / 4, 0.001)
         k = min(max(wanted, low + inset), high - inset)
         return next((round(k, d) for d in range(3, 7) if low <= round(k, d) < high), None)

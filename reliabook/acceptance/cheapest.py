@@ -13,7 +13,7 @@ from reliabook._display import number
 from reliabook.acceptance import _large_sample
 from reliabook.acceptance._cost_search import CostSearch
 from reliabook.acceptance._large_sample import least_size
-from reliabook.acceptance.calibration import Calibration, check_runs
+from reliabook.acceptance.calibration import MARGIN, Calibration, check_runs
 from reliabook.acceptance.costs import CostBreakdown, Costs, check_costs, warranty_per_unit
 from reliabook.acceptance.plan import AcceptancePlan
 from reliabook.acceptance.risks import Risks, check_risks, planning_life
@@ -117,9 +117,9 @@ def cheapest_plan(
     max_n, max_end
         The largest sample and the longest time limit allowed.
     calibrate
-        Go on to make both risks hold in simulation. This keeps the share of units that stops
-        the test, sets ``k``, and adds units or time, whichever of a few time limits proves
-        cheapest. The result is close to the cheapest plan, but is not a proven minimum.
+        Go on to make both risks hold in simulation. This tries the plan's own test and a few
+        longer ones, gives each the units and the ``k`` that it needs, and keeps the cheapest.
+        The result is not a proven minimum.
     seed, runs
         For the calibration, as in `calibrated_plan`.
 
@@ -133,7 +133,9 @@ def cheapest_plan(
     >>> import reliabook as rb
     >>> risks = rb.acceptance.Risks(good=0.0209, bad=0.0742)
     >>> life = rb.Weibull(scale=1, shape=1)
-    >>> costs = rb.acceptance.Costs(lot_size=500, warranty=0.15, rejection=0.8, time=0.08, unit=0.05)
+    >>> costs = rb.acceptance.Costs(
+    ...     lot_size=500, warranty=0.15, rejection=0.8, time=0.08, unit=0.05
+    ... )
     >>> plan = rb.acceptance.cheapest_plan(risks, life, costs, limit=0.02, censoring=0.5)
     >>> plan.n, plan.whole_lot
     (500, True)
@@ -153,11 +155,10 @@ def cheapest_plan(
     plan = AcceptancePlan(risks, life, limit=limit, n=n, r=r, k=risks.constant(life), end=max_end)
     plan = _polish_end(plan, costs, zeta)
     if calibrate:
-        share = 1 - r / n if censoring is None else censoring
-        search = Calibration(
-            risks, life, limit, share, plan.end, check_runs(risks, runs), seed_number(seed)
-        )
-        plan = _calibrate(plan, search, costs, most, max_end)
+        settings = check_runs(risks, runs), seed_number(seed)
+        search = Calibration(risks, life, limit, censoring or 0.0, plan.end, *settings)
+        ladder = _longer_tests(plan, search, max_end, free_r=censoring is None)
+        plan = _calibrate(plan, ladder, costs, most)
     return CheapestPlan(
         **{field.name: getattr(plan, field.name) for field in fields(plan)},
         costs=costs,
@@ -203,20 +204,32 @@ def _polish_end(plan: AcceptancePlan, costs: Costs, zeta: float) -> AcceptancePl
     return plan if total(plan) <= total(best) + 1e-10 * abs(total(best)) else best
 
 
+def _longer_tests(
+    plan: AcceptancePlan, search: Calibration, max_end: float, *, free_r: bool
+) -> list[Calibration]:
+    """List the cheapest plan's test and ever longer ones, without repeats."""
+    ladder = []
+    for step in _LONGER:
+        end = min(plan.end * math.exp(plan.life.sigma * step), max_end)
+        # Early in life, a step of 1 multiplies the failures by about e.
+        censoring = max(1 - plan.r / plan.n * math.exp(step), 0) if free_r else search.censoring
+        ladder.append(replace(search, end=end, censoring=censoring))
+    return list(dict.fromkeys(ladder))
+
+
 def _calibrate(
-    plan: AcceptancePlan, search: Calibration, costs: Costs, most: int, max_end: float
+    plan: AcceptancePlan, ladder: list[Calibration], costs: Costs, most: int
 ) -> AcceptancePlan:
-    """Rank a few time limits by a rough calibration, then calibrate the best one in full."""
-    ends = sorted({min(plan.end * math.exp(plan.life.sigma * step), max_end) for step in _LONGER})
-    rough = replace(search, runs=max(search.runs // 16, 500), margin=0.0)
+    """Rank the tests by a rough calibration, then calibrate the cheapest in full."""
     totals: list[float] = []
-    for end in ends:
-        trial = replace(rough, end=end).first_plan(plan.n, most, plan.k)
+    for search in ladder:
+        rough = replace(search, runs=max(search.runs // 16, 500), margin=MARGIN / 4)
+        trial = rough.first_plan(plan.n, most, plan.k)
         totals.append(math.inf if trial is None else trial.cost(costs, simulated=True).total)
-        if trial is not None and (trial.n == plan.n or totals[-1] > min(totals)):
+        if trial is not None and totals[-1] > min(totals):
             break
-    for end in ends[totals.index(min(totals)) :]:
-        found = replace(search, end=end).first_plan(plan.n, most, plan.k)
+    for search in ladder[totals.index(min(totals)) :]:
+        found = search.first_plan(plan.n, most, plan.k)
         if found is not None:
             return found
     raise ValueError(

@@ -204,7 +204,7 @@ class AcceptancePlan(Described):
         """
         fractions = np.asarray(fraction, dtype=float)
         if not np.all((fractions >= 0) & (fractions <= 1)):
-            raise ValueError(f"fraction must lie between 0 and 1, got {fraction}")
+            raise ValueError(f"fraction must lie between 0 and 1, got {fractions}")
         zeta = self.life.standard.ppf(np.clip(fractions, 1e-300, 1 - 1e-16))
         accepted: Floats = ndtr(-(zeta + self.k) / math.sqrt(self.variance))
         return accepted
@@ -225,7 +225,9 @@ class AcceptancePlan(Described):
             good, bad = self.risks.good, self.risks.bad
             beyond = np.linspace(bad, min(2 * bad, (1 + bad) / 2), 5)[1:]
             fractions = np.r_[good / 4, good / 2, np.linspace(good, bad, 7), beyond]
-        points = [_checks.probability("fractions", p) for p in _checks.vector("fractions", fractions)]
+        points = [
+            _checks.probability("fractions", p) for p in _checks.vector("fractions", fractions)
+        ]
         runs, seed = self._settings(runs, seed)
         lots = [self._simulate(p, runs, seed) for p in points]
         accepted = [float(lot.accepted(self.k)) for lot in lots]
@@ -291,6 +293,8 @@ class AcceptancePlan(Described):
             rows.append(("no failure", f"{good:.1%} of good lots, {bad:.1%} of bad; these accept"))
         if found.no_estimate:
             rows.append(("no estimate", f"{found.no_estimate:,} runs with failures"))
+        if self.end < self.limit:
+            rows.append(("caution", "the test ends before the limit, so the verdict extrapolates"))
         if missed:
             rows.append(("warning", f"misses the {' and the '.join(missed)} risk; calibrate it"))
         return rows

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -95,7 +95,9 @@ def cost_sensitivity(plan: CheapestPlan, *, factors: ArrayLike = (0.5, 2.0)) -> 
     rows = []
     for name, factor in product(("warranty", "rejection", "time", "unit"), scales):
         old = getattr(plan.costs, name)
-        new = replace(old, price=old.price * factor) if isinstance(old, Warranty) else old * factor
+        new: Any = (
+            replace(old, price=old.price * factor) if isinstance(old, Warranty) else old * factor
+        )
         costs = replace(plan.costs, **{name: new})
         rows.append({"price": name, "factor": factor, **_plan_again(plan, plan.life, costs)})
     return pd.DataFrame(rows).set_index(["price", "factor"])
