@@ -1,0 +1,113 @@
+"""The life of several Weibull components in series, so that any quantity applies to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+from scipy import integrate
+
+from reliabook._checks import Floats
+from reliabook.life import Exponential, Life, Weibull
+from reliabook.life.base import Point
+from reliabook.masked.data import MaskedData
+from reliabook.quantities import Quantity
+
+
+class Series(Life):
+    """Weibull parts with these log scales and shapes. With no parts, it never fails."""
+
+    mu = sigma = scale = shape = np.nan
+
+    def __init__(self, log_scales: Floats, shapes: Floats) -> None:
+        self.log_scales, self.shapes = log_scales, shapes
+
+    def mean(self) -> float:
+        if self.shapes.size == 0:
+            return np.inf
+        # Integrate the quantile over the log cumulative hazard, where it is smooth for any shapes.
+        levels = np.linspace(-40, 6, 461)
+        terms = np.exp(self._log_time(levels) + levels - np.exp(levels))
+        return float(integrate.trapezoid(terms, levels))
+
+    def _log_parts(self, y: Any) -> Any:
+        return (np.asarray(y)[..., None] - self.log_scales) * self.shapes
+
+    def _logsf(self, y: Any) -> Any:
+        return -np.exp(self._log_parts(y)).sum(axis=-1)
+
+    def _logcdf(self, y: Any) -> Any:
+        return np.log(-np.expm1(self._logsf(y)))
+
+    def _log_hazard(self, y: Any) -> Any:
+        return np.log(np.exp(self._log_parts(y)) @ self.shapes)
+
+    def _logpdf(self, y: Any) -> Any:
+        return self._log_hazard(y) + self._logsf(y)
+
+    def _log_ppf(self, p: Any) -> Any:
+        return self._log_time(np.log(-np.log1p(-p)))
+
+    def _log_isf(self, p: Any) -> Any:
+        return self._log_time(np.log(-np.log(p)))
+
+    def _log_time(self, level: Any) -> Any:
+        """Where the log cumulative hazard reaches a level. It is convex, so Newton cannot fail."""
+        if self.shapes.size == 0:
+            return np.full(np.shape(level), np.inf)
+        target = np.where(np.isfinite(level), level, 0)
+        y = (self.log_scales + target[..., None] / self.shapes).min(axis=-1)
+        for _ in range(100):
+            parts = self._log_parts(y)
+            total = np.logaddexp.reduce(parts, axis=-1)
+            step = (total - target) / (np.exp(parts - total[..., None]) @ self.shapes)
+            y = y - step
+            if np.abs(step).max() < 1e-12:
+                break
+        return np.where(np.isfinite(level), y, level)
+
+    def _origin_power(self) -> float:
+        return float(self.shapes.min(initial=np.inf))
+
+    def __repr__(self) -> str:
+        return f"a series of Weibull lives with shapes {self.shapes.round(3).tolist()}"
+
+    @classmethod
+    def from_points(cls, first: Point, second: Point, /) -> NoReturn:
+        raise TypeError("a series of lives is not a family")
+
+    @classmethod
+    def _scale_and_shape(cls, mu: Any, sigma: Any) -> NoReturn:
+        raise TypeError("a series of lives is not a family")
+
+    @classmethod
+    def _sigma_from_shape(cls, shape: float) -> NoReturn:
+        raise TypeError("a series of lives is not a family")
+
+
+def in_series(family: type[Life], log_scales: Floats, shapes: Floats) -> Life:
+    """Parts that share a shape make one Weibull, whose scale is infinite if none ever fails."""
+    if shapes.size == 0 or (shapes != shapes[0]).any():
+        fails = np.isfinite(log_scales)
+        if fails.all() or not fails.any():
+            return Series(log_scales[fails], shapes[fails])
+        return in_series(family, log_scales[fails], shapes[fails])
+    mu = -np.logaddexp.reduce(-log_scales * shapes) / shapes[0]
+    return (Exponential if family is Exponential else Weibull)._unchecked(mu, 1 / shapes[0])
+
+
+@dataclass(frozen=True)
+class Rate(Quantity):
+    """Expected failures per unit of running time in these data: a constant hazard is its own."""
+
+    data: MaskedData = field(compare=False, repr=False)
+
+    @property
+    def name(self) -> str:
+        return "rate"
+
+    def value(self, life: Life) -> Any:
+        if isinstance(life, Exponential):
+            return 1 / life.scale
+        return np.abs(life.logsf(self.data.times) @ self.data.count) / self.data.total_time

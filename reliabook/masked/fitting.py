@@ -1,0 +1,109 @@
+"""Maximum likelihood for masked data."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from reliabook._checks import Floats, instance, one_of, positive
+from reliabook.fitting import NoEstimateError
+from reliabook.life import Exponential, Life, Weibull
+from reliabook.life.base import checked_family
+from reliabook.masked._likelihood import Likelihood, maximise
+from reliabook.masked._shares import fixed_point, ridge
+from reliabook.masked.data import MaskedData, Name, as_names, listed
+from reliabook.masked.result import MaskedFit
+
+
+def fit(
+    data: MaskedData,
+    family: type[Life] = Exponential,
+    *,
+    shape: float | Mapping[Name, float] | None = None,
+    method: Literal["newton", "simultaneous", "sequential"] = "newton",
+) -> MaskedFit:
+    r"""Estimate the lives of independent components in series from masked failures.
+
+    A system with age :math:`t` contributes :math:`\prod_j S_j(t)` to the likelihood, times
+    :math:`\sum_{j \in s} h_j(t)` if it failed with the possible causes :math:`s`. This assumes
+    that a set is equally likely to be reported whichever of its members failed, as it is after a
+    :class:`Search`.
+
+    Parameters
+    ----------
+    family
+        ``Exponential`` or ``Weibull``.
+    shape
+        For ``Weibull``, a known shape for every component, or a mapping that gives some of them.
+    method
+        For ``Exponential``, ``"simultaneous"`` and ``"sequential"`` are the two fixed-point
+        iterations of Gupta and Gastaldi (1994). They reach the same answer as ``"newton"`` in
+        more steps. They would only creep towards a rate of zero, so those rates are found first.
+
+    Raises
+    ------
+    NoEstimateError
+        If nothing failed, or if a Weibull likelihood has no maximum. That happens when a component
+        of unknown shape is a suspect in a failure at the longest time in the data, and is never
+        the only suspect before it.
+
+    Notes
+    -----
+    Weibull components that the sets of causes confound are given one common shape: different
+    shapes would separate them only by the form of the model, and could not say which is which.
+    The Weibull likelihood can have several maxima; the highest from a range of starts is returned.
+
+    Examples
+    --------
+    >>> import reliabook as rb
+    >>> causes = [{"A"}, {"B", "C"}, None]
+    >>> fit = rb.masked.fit(rb.masked.MaskedData([50, 75, 100], causes, count=[2, 4, 6]))
+    >>> {name: round(rate, 4) for name, rate in fit.rates.items()}
+    {'A': 0.002, 'B': nan, 'C': nan}
+    >>> round(fit.estimate(of={"B", "C"}), 4)
+    0.004
+    >>> fit.interval(rb.Reliability(100))
+    S(100): 0.2965 to 0.7878 (95%, likelihood)
+    """
+    instance("data", data, MaskedData, "MaskedData(times, causes)")
+    if checked_family(family) not in (Exponential, Weibull):
+        raise ValueError(f"family must be Exponential or Weibull, got {family.__name__}")
+    one_of("method", method, ("newton", "simultaneous", "sequential"))
+    if family is Weibull and method != "newton":
+        raise ValueError(f"method {method!r} is for exponential components only")
+    if family is Exponential and shape is not None:
+        raise ValueError("shape is for Weibull components; pass family=Weibull")
+    if data.failures == 0:
+        raise NoEstimateError(
+            "no system has failed, so there is nothing to fit; reliabook.demonstration gives "
+            "bounds from a test without failures"
+        )
+    model = Likelihood(data, _known_shapes(1 if family is Exponential else shape, data))
+    if (spike := model.unbounded()) is not None:
+        names = listed((data.components[j] for j in np.flatnonzero(spike)), " or ")
+        raise NoEstimateError(
+            f"the Weibull likelihood has no maximum: {names} may have caused the failure at the "
+            "longest time, and no earlier failure is pinned on it, so its shape grows without "
+            "limit; give that shape with shape={name: value}, or fit exponential components"
+        )
+    theta = maximise(model) if model.blocks.size else model.with_shapes(np.zeros(0))
+    design, fails, iterations = model.design(model.shapes(theta))[0], theta[: model.size] > 0, None
+    if method != "newton":
+        credited, iterations = fixed_point(
+            design[:, fails], model.counts, sequential=method == "sequential"
+        )
+        theta[fails] = np.sqrt(credited)
+    # A zero that rests on the common shape of a confounded set is not a finding.
+    fails |= model.blocks[model.blocks[:, fails].any(axis=1)].any(axis=0)
+    return MaskedFit(data, family, model(theta)[0], iterations, model, theta, ridge(design, fails))
+
+
+def _known_shapes(shape: float | Mapping[Name, float] | None, data: MaskedData) -> Floats:
+    if not isinstance(shape, Mapping):
+        return np.full(len(data.components), np.nan if shape is None else positive("shape", shape))
+    if shape:
+        as_names("shape", list(shape), data.components)
+    known = {name: positive(f"shape[{name!r}]", value) for name, value in shape.items()}
+    return np.array([known.get(name, np.nan) for name in data.components])

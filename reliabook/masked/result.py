@@ -1,0 +1,318 @@
+"""What a fit to masked data can and cannot say."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from scipy import special
+
+from reliabook._checks import Floats, one_of, positive
+from reliabook._display import Described, number
+from reliabook._links import critical_value
+from reliabook.fitting import Interval, NoEstimateError
+from reliabook.life import Exponential, Life
+from reliabook.masked._likelihood import Likelihood
+from reliabook.masked._limits import can_vanish, extreme, failure_limits
+from reliabook.masked._series import Rate, in_series
+from reliabook.masked._shares import ROUNDING, estimable, tied_groups
+from reliabook.masked.data import Bools, MaskedData, Name, Names, as_names, indicator, listed
+from reliabook.quantities import Quantity, QuantityLike, Shape, as_quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Wanted = QuantityLike | Literal["rate"]
+Part = Iterable[Name] | Name | None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MaskedFit(Described):
+    """A maximum likelihood fit to masked data, as returned by :func:`fit`.
+
+    :meth:`estimate`, :meth:`standard_error` and :meth:`interval` take a quantity, such as
+    ``Reliability(1000)`` or the default ``"rate"``, and ``of``: one component, a set of components
+    in series, or by default the whole system.
+
+    Attributes
+    ----------
+    data, family
+        What was fitted.
+    rates
+        Each component's failure rate: NaN if it is confounded, and exactly 0 if the maximum lies
+        on the boundary. For a Weibull component it is the average hazard over the running time
+        in the data.
+    components
+        Each component's life, or ``None`` if its rate is NaN or 0.
+    confounded
+        Sets of components among which the data cannot share out the failures. Each set as a whole
+        has an estimate: see :meth:`estimate`.
+    loglik
+        The maximum log-likelihood.
+    iterations
+        Passes made by a fixed-point method, and otherwise ``None``.
+    """
+
+    data: MaskedData
+    family: type[Life]
+    loglik: float
+    iterations: int | None
+    _model: Likelihood
+    _theta: Floats  # one maximum, which is arbitrary along the ridge
+    _ridge: Floats
+
+    @property
+    def rates(self) -> dict[Name, float]:
+        rates = self._theta[: self._model.size] ** 2 / self.data.total_time
+        rates[self._ridge.diagonal() > ROUNDING] = np.nan
+        return dict(zip(self.data.components, rates.tolist(), strict=True))
+
+    @property
+    def components(self) -> dict[Name, Life | None]:
+        return {
+            name: self._life(self._theta, self._members(name)) if rate > 0 else None
+            for name, rate in self.rates.items()
+        }
+
+    @property
+    def confounded(self) -> tuple[Names, ...]:
+        return tuple(map(self._names, tied_groups(self._ridge)))
+
+    def estimate(self, quantity: Wanted = "rate", *, of: Part = None) -> float:
+        """The estimate of a quantity.
+
+        Raises
+        ------
+        NoEstimateError
+            If ``of`` holds only part of a confounded set and the data do not determine that part.
+        """
+        wanted, members = self._quantity(quantity), self._determined(of)
+        value = float(wanted.value(self._life(self._theta, members)))
+        if math.isnan(value):
+            raise NoEstimateError(
+                f"{wanted.name} has no estimate for {self._label(members)}: it needs components "
+                "that are credited with failures and share one shape"
+            )
+        return value
+
+    def standard_error(self, quantity: Wanted = "rate", *, of: Part = None) -> float:
+        """The large-sample standard error, which treats any rate of zero as known.
+
+        Raises
+        ------
+        NoEstimateError
+            If there is no estimate, or ``of`` has a rate of zero. Use :meth:`interval` then.
+        """
+        wanted = self._quantity(quantity)
+        centre, error = self._wald(wanted, of)
+        return float(wanted._link.slope(centre) * error)
+
+    def interval(
+        self,
+        quantity: Wanted = "rate",
+        *,
+        of: Part = None,
+        confidence: float = 0.95,
+        method: Literal["likelihood", "wald"] = "likelihood",
+        side: Literal["both", "lower", "upper"] = "both",
+    ) -> Interval:
+        r"""A confidence interval, which unpacks as ``low, high``.
+
+        ``"likelihood"`` inverts the likelihood-ratio test. It also covers a rate of zero, and a
+        confounded component, for which it spans every share of the failures that fits the data.
+        ``"wald"`` uses the standard error on the log or logit scale, and can do neither.
+
+        At a rate of zero the chi-square cut-off would give a limit that is too low, so the
+        likelihood ratio is cut off at the tail probability :math:`\alpha` instead. For a component
+        that was never suspected, this gives the exact Poisson bound :math:`-\log\alpha` divided by
+        the total time.
+        """
+        wanted, z = self._quantity(quantity), critical_value(confidence, side)
+        if one_of("method", method, ("likelihood", "wald")) == "wald":
+            centre, error = self._wald(wanted, of)
+            low, high = centre - z * error, centre + z * error
+        else:
+            low, high = self._likelihood_limits(wanted, self._members(of), z)
+        linked = [-np.inf if side == "upper" else low, np.inf if side == "lower" else high]
+        with np.errstate(over="ignore"):
+            low, high = wanted._link.inverse(linked).tolist()
+        return Interval(low, high, wanted, confidence, method, side)
+
+    def cause_probabilities(
+        self, causes: Iterable[Name] | Name, *, time: float | None = None
+    ) -> dict[Name, float]:
+        """The probability of each suspect, for a failure with these possible causes.
+
+        It is NaN where confounding leaves it open. A Weibull fit needs the failure ``time``.
+        """
+        suspects = indicator(as_names("causes", causes, self.data.components), self.data.components)
+        if time is None and self.family is not Exponential:
+            raise ValueError("the probable cause depends on the failure time, so give time=")
+        if not self._theta[: self._model.size][suspects].any():
+            raise NoEstimateError(f"the fitted rate of {self._label(suspects)} is zero")
+        times = np.array([1.0 if time is None else positive("time", time)])
+        shares = self._shares(suspects, times)[0].tolist()
+        return {name: shares[j] for j, name in enumerate(self.data.components) if suspects[j]}
+
+    def probable_causes(self) -> pd.DataFrame:
+        """:meth:`cause_probabilities` for each masked row of the data, indexed by row and time."""
+        import pandas as pd
+
+        data, rows_of = self.data, dict[Names, list[int]]()
+        for row, names in enumerate(data.causes):
+            if names is not None and len(names) > 1:
+                rows_of.setdefault(names, []).append(row)
+        table = np.zeros((data.times.size, len(data.components)))
+        for names, rows in rows_of.items():
+            table[rows] = self._shares(indicator(names, data.components), data.times[rows])
+        masked = sorted(row for rows in rows_of.values() for row in rows)
+        index = pd.MultiIndex.from_arrays([masked, data.times[masked]], names=["row", "time"])
+        return pd.DataFrame(table[masked], index=index, columns=list(data.components))
+
+    def _shares(self, suspects: Bools, times: Floats) -> Floats:
+        shapes, log_scales = self._model.shapes(self._theta), self._model.log_scales(self._theta)
+        logs = np.log(shapes) + shapes * (np.log(times)[:, None] - log_scales)
+        shares = special.softmax(np.where(suspects, logs, -np.inf), axis=1)
+        tied = self._ridge.diagonal() > ROUNDING
+        possible = suspects & (tied | np.isfinite(log_scales))
+        if possible.sum() > 1:
+            shares[:, possible & (tied | ~estimable(self._ridge, suspects))] = np.nan
+        else:
+            shares[:] = possible
+        return np.asarray(shares)
+
+    def _quantity(self, quantity: Wanted) -> Quantity:
+        if isinstance(quantity, str | int | set | frozenset) and quantity != "rate":
+            raise TypeError(
+                f'quantity must be "rate" or one such as Reliability(1000), got {quantity!r}; '
+                "name components with of="
+            )
+        return Rate(self.data) if isinstance(quantity, str) else as_quantity(quantity)
+
+    def _members(self, of: Part) -> Bools:
+        components = self.data.components
+        return indicator(as_names("of", components if of is None else of, components), components)
+
+    def _names(self, members: Bools) -> Names:
+        return frozenset(self.data.components[j] for j in np.flatnonzero(members))
+
+    def _label(self, members: Bools) -> str:
+        return listed(self._names(members), " + ")
+
+    def _determined(self, of: Part) -> Bools:
+        members = self._members(of)
+        for group in tied_groups(self._ridge):
+            if not estimable(self._ridge, members & group):
+                raise NoEstimateError(
+                    f"the data cannot tell {listed(self._names(group))} apart, so "
+                    f"{self._label(members)} has no estimate; ask for the whole set, or for a "
+                    "likelihood interval"
+                )
+        return members
+
+    def _life(self, theta: Floats, members: Bools) -> Life:
+        model = self._model
+        # A component that never fails has no shape, unless one was given.
+        members = members & ((theta[: model.size] != 0) | ~np.isnan(model.known_shapes))
+        return in_series(
+            self.family, model.log_scales(theta)[members], model.shapes(theta)[members]
+        )
+
+    @cached_property
+    def _covariance(self) -> tuple[Bools, Floats]:
+        free = self._model.determined(self._theta)
+        information = self._model.information(self._theta, free)
+        size = np.sqrt(np.abs(information.diagonal()))
+        if not size.all() or np.linalg.eigvalsh(information / np.outer(size, size))[0] < 1e-9:
+            raise NoEstimateError("the likelihood is too flat at its maximum for standard errors")
+        return free, np.linalg.inv(information).astype(float)
+
+    def _wald(self, wanted: Quantity, of: Part) -> tuple[float, float]:
+        """The estimate and its standard error, on the quantity's linked scale."""
+        self.estimate(wanted, of=of)
+        members, theta = self._members(of), self._theta
+        if not theta[: members.size][members].any():
+            raise NoEstimateError(
+                f"the rate of {self._label(members)} is estimated as zero, where a standard error "
+                "means nothing; use a likelihood interval"
+            )
+
+        def linked(theta: Floats) -> float:
+            return float(wanted._linked(self._life(theta, members)))
+
+        if not math.isfinite(linked(theta)):
+            raise ValueError(f"{wanted.name} is at or beyond the end of its domain for this fit")
+        free, covariance = self._covariance
+        steps = np.diag(self._model.steps(theta))[free]
+        slope = np.array([(linked(theta + h) - linked(theta - h)) / (2 * h.sum()) for h in steps])
+        return linked(theta), math.sqrt(slope @ covariance @ slope)
+
+    def _likelihood_limits(self, wanted: Quantity, members: Bools, z: float) -> tuple[float, float]:
+        model, theta = self._model, self._theta
+        at_zero = not theta[: model.size][members].any() and estimable(self._ridge, members)
+        floor = self.loglik + (special.log_ndtr(-z) if at_zero else -(z**2) / 2)
+        shapes = model.known_shapes[members]
+
+        def linked(theta: Floats) -> float:
+            return float(wanted._linked(self._life(theta, members)))
+
+        if not model.blocks.size and (shapes == shapes[0]).all():
+            least, most = failure_limits(model, theta, members, floor)
+            # The life then depends on the members' total alone; a user's function may turn in it.
+            totals = np.linspace(least, most, 65)
+            values = [linked(np.sqrt(members * total / members.sum())) for total in totals]
+            return min(values), max(values)
+
+        vanishes = can_vanish(model, theta, members, floor)
+        if vanishes and np.isnan(shapes).any() and (at_zero or not isinstance(wanted, Rate)):
+            raise NoEstimateError(
+                f"the data allow that {self._label(members)} never fails, so they do not limit its "
+                "shape; fit again with shape= to get an interval"
+            )
+        if not vanishes and math.isnan(linked(theta)):
+            self.estimate(wanted, of=self._names(members))
+        gone = theta.copy()
+        gone[: model.size][members] = 0
+        end = linked(gone) if vanishes else math.nan
+        with np.errstate(all="ignore"):
+            low = end if end == -np.inf else -extreme(model, theta, lambda t: -linked(t), floor)
+            high = end if end == np.inf else extreme(model, theta, linked, floor)
+        return low, high
+
+    def _title(self) -> str:
+        data = self.data
+        return (
+            f"{self.family.__name__} fit to {data.n:,} systems, {data.failures:,} failed, "
+            f"{data.masked:,} masked"
+        )
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows, groups = [], {name: group for group in self.confounded for name in group}
+        for part in dict.fromkeys(groups.get(n, frozenset([n])) for n in self.data.components):
+            note = "; the data cannot tell them apart" * (len(part) > 1)
+            rows.append((listed(part, " + "), self._described(part) + note))
+        return [*rows, ("log-likelihood", f"{self.loglik:,.2f}")]
+
+    def _described(self, part: Names) -> str:
+        members = self._members(part)
+        if (rate := self.estimate(of=part)) == 0:
+            suspected = self._model.masks[:, members].any()
+            return f"rate 0 ({'on the boundary' if suspected else 'never suspected'})"
+        if self.family is Exponential:
+            return f"rate {number(rate)} ({self._error_text('rate', part)})"
+        life = self._life(self._theta, members)
+        if math.isnan(life.shape):
+            return f"average rate {number(rate)}"
+        given = not self._model.blocks[:, members].any()
+        error = "known" if given else self._error_text(Shape(), part)
+        return f"scale {number(life.scale)}, shape {number(life.shape)} ({error})"
+
+    def _error_text(self, quantity: Wanted, part: Names) -> str:
+        try:
+            return f"standard error {number(self.standard_error(quantity, of=part), 2)}"
+        except NoEstimateError:
+            return "no standard error"
