@@ -58,8 +58,8 @@ ADVICE = {
         "units, over a wider range of ages."
     ),
     Outcome.TOO_FLAT: (
-        "the likelihood is so flat that its maximum cannot be located in floating point. "
-        "Check any known shape against the data, or narrow the inspection intervals."
+        "the likelihood is too flat, or too extreme, for its maximum to be located in floating "
+        "point. Check any known shape against the data, or try another family."
     ),
 }
 

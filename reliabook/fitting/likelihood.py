@@ -114,7 +114,7 @@ class Likelihood:
         for kind, block in self.blocks.items():
             y = self.centre + self.scale * block.y
             if block.width is not None:
-                terms = _log_probability_between(life, y, y + self.scale * block.width)
+                terms = _log_probability_between(life, y, self.scale * block.width)
             elif kind == "exact":
                 terms = life._logpdf(y) + np.log(self.scale)
             else:
@@ -134,13 +134,20 @@ class Likelihood:
         return np.array([middle, *slopes, bend_a / da**2, cross, bend_b / db**2])
 
 
-def _log_probability_between(life: Life, lower: Floats, upper: Floats) -> Any:
+def _log_probability_between(life: Life, lower: Floats, width: Floats) -> Any:
+    upper = lower + width
     larger, smaller = life._logcdf(upper), life._logcdf(lower)
     upper_tail = smaller > np.log(0.9)
     if upper_tail.any():
         larger = np.where(upper_tail, life._logsf(lower), larger)
         smaller = np.where(upper_tail, life._logsf(upper), smaller)
-    return larger + np.log(-np.expm1(smaller - larger))
+    value = larger + np.log(-np.expm1(smaller - larger))
+    narrow = width < 0.01 * np.minimum(life.sigma, 1)
+    if not narrow.any():
+        return value
+    # The subtraction loses its digits in a narrow interval, where two Gauss points suffice.
+    densities = [life._logpdf(lower + width * (0.5 + side * 12**-0.5)) for side in (-1, 1)]
+    return np.where(narrow, np.logaddexp(*densities) + np.log(width / 2), value)
 
 
 def _add_intervals(total: Floats, block: Block, a: Floats, b: Floats, standard: Standard) -> None:

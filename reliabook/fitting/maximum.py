@@ -164,7 +164,8 @@ def fit(
     outcome = Outcome(solution.outcome[0])
     if outcome != Outcome.ESTIMATED:
         time = np.exp(solution.reach.first_dead[0])
-        raise NoEstimateError(f"No estimate exists: {ADVICE[outcome].format(time=time)}")
+        verdict = "was found" if outcome == Outcome.TOO_FLAT else "exists"
+        raise NoEstimateError(f"No estimate {verdict}: {ADVICE[outcome].format(time=time)}")
     return Fit(
         data,
         family._unchecked(*(value[0] for value in solution.mu_sigma())),

@@ -14,6 +14,8 @@ from reliabook.life.base import Life, Point, ordered_points, plain
 
 # Below this log time, in units of the scale, the cdf is a pure power of time.
 _POWER_LAW = -40.0
+# Below this probability, the first terms of a continued fraction give its logarithm.
+_UNDERFLOW = 1e-290
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -80,21 +82,30 @@ class Gamma(Life):
         return self.mu - np.log(self.shape)
 
     def _logpdf(self, y: Any) -> Any:
-        x = y - self._log_scale()
-        return self.shape * x - np.exp(x) - special.gammaln(self.shape)
+        k, u = self.shape, y - self.mu
+        # For a large shape the direct form cancels, and Stirling's series takes over.
+        stirling = 0.5 * np.log(k / (2 * np.pi)) - (1 - 1 / (30 * k * k)) / (12 * k)
+        peak = np.where(k > 300, stirling, k * np.log(k) - k - special.gammaln(k))
+        return peak - k * (np.expm1(u) - u)
 
     def _logcdf(self, y: Any) -> Any:
-        x = y - self._log_scale()
-        failed = special.gammainc(self.shape, np.exp(np.maximum(x, _POWER_LAW)))
-        power_law = self.shape * x - special.gammaln(self.shape + 1)
-        return np.where(x < _POWER_LAW, power_law, np.log(failed))
+        k, log_x = self.shape, y - self._log_scale()
+        x = np.exp(log_x)
+        failed = special.gammainc(k, x)
+        far = (failed < _UNDERFLOW) | (log_x < _POWER_LAW)
+        if not np.any(far):
+            return np.log(failed)
+        return np.where(far, self._logpdf(y) - np.log(k - k * x / (k + 1)), np.log(failed))
 
     def _logsf(self, y: Any) -> Any:
-        x = np.exp(y - self._log_scale())
         failed = np.exp(self._logcdf(y))
         if not np.any(failed > 0.9):
             return np.log1p(-failed)
-        return np.where(failed > 0.9, np.log(special.gammaincc(self.shape, x)), np.log1p(-failed))
+        k, x = self.shape, np.exp(y - self._log_scale())
+        surviving = special.gammaincc(k, x)
+        far = self._logpdf(y) - np.log(x + 1 - k + (k - 1) / (x + 3 - k))
+        tail = np.where((surviving < _UNDERFLOW) & np.isfinite(x), far, np.log(surviving))
+        return np.where(failed > 0.9, tail, np.log1p(-failed))
 
     def _log_ppf(self, p: Any) -> Any:
         return self._log_time(p, special.gammaincinv(self.shape, p))

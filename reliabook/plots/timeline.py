@@ -39,5 +39,5 @@ def timeline(
     ax.set(xlabel=with_unit("Time", unit), ylabel="Unit", yticks=[], ylim=(data.n + 0.8, 0.2))
     ax.set_xlim(left=0)
     if legend:
-        ax.legend(loc="upper right")
+        ax.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3, borderaxespad=0)
     return ax
