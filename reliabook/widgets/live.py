@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -17,11 +18,7 @@ class LiveView:
     def __init__(self, explorer: Explorer) -> None:
         self.explorer = explorer
         self.inputs = [_input(control) for control in explorer.controls.values()]
-        self.image = ipywidgets.Image(
-            format="png",
-            tooltip=explorer.alt,
-            layout={"width": f"{explorer.width}px", "max_width": "100%"},
-        )
+        self.image = ipywidgets.HTML()  # the Image widget has no alt text
         self.caption = ipywidgets.HTML()
         self.box = ipywidgets.VBox([*self.inputs, self.image, self.caption])
         self.box.add_class("reliabook-explorer")
@@ -41,7 +38,12 @@ class LiveView:
         self._show(frame)
 
     def _show(self, frame: Frame) -> None:
-        self.image.value = frame.image
+        explorer = self.explorer
+        self.image.value = (
+            f'<img src="data:image/png;base64,{b64encode(frame.image).decode()}" decoding="sync" '
+            f'alt="{escape(explorer.alt)}" width="{explorer.width}" height="{explorer.height}" '
+            'style="max-width:100%;height:auto">'
+        )
         self.image.layout.visibility = "visible"
         self._say(frame.caption)
 
