@@ -96,7 +96,8 @@ class SearchStudy(Described):
 
         Totals are for one test and means for one failure. The figures on accuracy average the
         columns of :meth:`summary`, are NaN if some rate never has an estimate, and are left out
-        when a hazard is not constant.
+        when a hazard is not constant. "rmse monte carlo error" is the standard error of "mean
+        relative rmse".
         """
         sizes = self._runs.suspects.sum(axis=-1)
         failures = float((sizes > 0).sum()) or np.nan
@@ -121,8 +122,18 @@ class SearchStudy(Described):
                 "geometric bias ratio": (table["bias ratio"] ** (1 / len(self.rates))).prod(),
                 "mean relative sd": table["relative sd"].mean(),
                 "mean relative rmse": table["relative rmse"].mean(),
+                "rmse monte carlo error": self._rmse_error(table),
             }
         return {name: float(value) for name, value in found.items()}
+
+    def _rmse_error(self, table: dict[str, Any]) -> float:
+        """Delta method, from each run's pull on the mean relative rmse."""
+        estimates = np.column_stack([self.estimates(name) for name in self.search.components])
+        with np.errstate(divide="ignore", invalid="ignore"):
+            excess = (estimates - table["rate"]) ** 2 - table["rmse"] ** 2
+            scale = 2 * table["rmse"] * table["rate"] * (self.runs - table["no estimate"])
+            pulls = (np.nan_to_num(excess) / scale).mean(axis=1)
+            return float(np.sqrt(pulls @ pulls / (1 - 1 / np.float64(self.runs))))
 
     def _accuracy(self) -> dict[str, Any]:
         rates = self.search._read_rates(self.rates)

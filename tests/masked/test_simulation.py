@@ -37,6 +37,14 @@ def test_errors_match_the_large_sample_values_with_systems_still_running():
     )
 
 
+def test_the_monte_carlo_error_is_the_scatter_between_seeds():
+    found = [simulate(SEARCH, MIX, RATES, n=60, runs=40, seed=s).statistics() for s in range(50)]
+    scatter = np.std([each["mean relative rmse"] for each in found], ddof=1)
+    assert np.mean([each["rmse monte carlo error"] for each in found]) == pytest.approx(
+        scatter, rel=0.3
+    )
+
+
 def test_each_run_is_fitted_as_fit_would_and_none_is_dropped(monkeypatch):
     monkeypatch.setattr(simulation, "CHUNK", 500)
     study = simulate(SEARCH, "random", RATES, n=5, runs=80, end=0.6, seed=3)
