@@ -195,7 +195,7 @@ class Calibration:
             wanted = (
                 (low + high) / 2 if math.isfinite(low + high) else self.risks.constant(self.life)
             )
-        inset = min((high - low) / 4, 0.001)
+        inset = min((high - low) / 2, 0.01)  # spare room goes to safety before it goes to `wanted`
         k = min(max(wanted, low + inset), high - inset)
         return next((round(k, d) for d in range(3, 7) if low <= round(k, d) < high), None)
 

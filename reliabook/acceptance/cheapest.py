@@ -12,7 +12,7 @@ from reliabook._checks import Seed
 from reliabook._display import number
 from reliabook.acceptance import _large_sample
 from reliabook.acceptance._cost_search import CostSearch
-from reliabook.acceptance._large_sample import least_size
+from reliabook.acceptance._large_sample import MIN_R, least_size
 from reliabook.acceptance.calibration import MARGIN, Calibration, check_runs
 from reliabook.acceptance.costs import CostBreakdown, Costs, check_costs, warranty_per_unit
 from reliabook.acceptance.plan import AcceptancePlan
@@ -21,7 +21,7 @@ from reliabook.life import Life, LogLocationScale
 from reliabook.simulation.engine import seed_number
 
 # The time limits that calibration tries, as steps in log time / sigma from the cheapest one.
-_LONGER = (0.0, 0.25, 0.5, 1.0, 1.5, 2.5, math.inf)
+_STEPS = (-1.5, -1.0, -0.5, 0.0, 0.4, 0.8, 1.5, 2.5, math.inf)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -118,8 +118,8 @@ def cheapest_plan(
         The largest sample and the longest time limit allowed.
     calibrate
         Go on to make both risks hold in simulation. This tries the plan's own test and a few
-        longer ones, gives each the units and the ``k`` that it needs, and keeps the cheapest.
-        The result is not a proven minimum.
+        shorter and longer ones, gives each the units and the ``k`` that it needs, and keeps
+        the cheapest. The result is not a proven minimum.
     seed, runs
         For the calibration, as in `calibrated_plan`.
 
@@ -151,14 +151,15 @@ def cheapest_plan(
         raise ValueError("seed and runs apply only with calibrate=True")
 
     least = _least_size(risks, life, costs, censoring or 0.0, most, max_end)
-    n, r, zeta = CostSearch(risks, life, costs, limit, censoring, max_end).cheapest(least, most)
+    prices = replace(costs, warranty=warranty_per_unit(costs, life))  # integrate only once
+    n, r, zeta = CostSearch(risks, life, prices, limit, censoring, max_end).cheapest(least, most)
     plan = AcceptancePlan(risks, life, limit=limit, n=n, r=r, k=risks.constant(life), end=max_end)
-    plan = _polish_end(plan, costs, zeta)
+    plan = _polish_end(plan, prices, zeta)
     if calibrate:
         settings = check_runs(risks, runs), seed_number(seed)
         search = Calibration(risks, life, limit, censoring or 0.0, plan.end, *settings)
-        ladder = _longer_tests(plan, search, max_end, free_r=censoring is None)
-        plan = _calibrate(plan, ladder, costs, most)
+        ladder = _nearby_tests(plan, search, max_end, free_r=censoring is None)
+        plan = _calibrate(plan, ladder, prices, most)
     return CheapestPlan(
         **{field.name: getattr(plan, field.name) for field in fields(plan)},
         costs=costs,
@@ -198,19 +199,23 @@ def _polish_end(plan: AcceptancePlan, costs: Costs, zeta: float) -> AcceptancePl
     def total(option: AcceptancePlan) -> float:
         return option.cost(costs).total
 
-    found = minimize_scalar(lambda offset: total(near(offset)), bounds=(-0.05, 0.05))
-    best = min(near(found.x), near(0), near(-0.05), key=total)
+    found = minimize_scalar(
+        lambda offset: total(near(offset)), bounds=(-0.02, 0.02), options={"xatol": 1e-3}
+    )
+    best = min(near(found.x), near(0), near(-0.02), key=total)
     # A time limit that saves nothing would only be solver noise.
     return plan if total(plan) <= total(best) + 1e-10 * abs(total(best)) else best
 
 
-def _longer_tests(
+def _nearby_tests(
     plan: AcceptancePlan, search: Calibration, max_end: float, *, free_r: bool
 ) -> list[Calibration]:
-    """List the cheapest plan's test and ever longer ones, without repeats."""
+    """List the cheapest plan's test among shorter and longer ones, without repeats."""
     ladder = []
-    for step in _LONGER:
+    for step in _STEPS:
         end = min(plan.end * math.exp(plan.life.sigma * step), max_end)
+        if step < 0 and end < plan.limit:
+            continue
         # Early in life, a step of 1 multiplies the failures by about e.
         censoring = max(1 - plan.r / plan.n * math.exp(step), 0) if free_r else search.censoring
         ladder.append(replace(search, end=end, censoring=censoring))
@@ -220,16 +225,29 @@ def _longer_tests(
 def _calibrate(
     plan: AcceptancePlan, ladder: list[Calibration], costs: Costs, most: int
 ) -> AcceptancePlan:
-    """Rank the tests by a rough calibration, then calibrate the cheapest in full."""
-    totals: list[float] = []
+    """Rank the tests and sizes by a rough calibration, then calibrate the cheapest in full."""
+    options: list[tuple[float, int, Calibration]] = []
+    lowest = math.inf
     for search in ladder:
-        rough = replace(search, runs=max(search.runs // 16, 500), margin=MARGIN / 4)
-        trial = rough.first_plan(plan.n, most, plan.k)
-        totals.append(math.inf if trial is None else trial.cost(costs, simulated=True).total)
-        if trial is not None and totals[-1] > min(totals):
+        # Its own seed, so that the luck that ranks an option first does not also pass it.
+        runs = max(search.runs // 16, 500)
+        rough = replace(search, runs=runs, seed=search.seed + 1, margin=MARGIN / 4)
+        trials = {MIN_R: rough.first_plan(MIN_R, most, plan.k)}
+        least = trials[MIN_R]
+        if least is not None and least.n < plan.n:
+            # The extra units of the large-sample plan may pay for themselves, or may not.
+            for n in (math.isqrt(least.n * plan.n), plan.n):
+                trials[n] = rough.first_plan(n, most, plan.k)
+        totals = {
+            start: math.inf if trial is None else trial.cost(costs, simulated=True).total
+            for start, trial in trials.items()
+        }
+        options += [(total, start, search) for start, total in totals.items()]
+        if search.end > plan.end and lowest < min(totals.values()) < math.inf:
             break
-    for search in ladder[totals.index(min(totals)) :]:
-        found = search.first_plan(plan.n, most, plan.k)
+        lowest = min(lowest, *totals.values())
+    for _, start, search in sorted(options, key=lambda option: option[0]):
+        found = search.first_plan(start, most, plan.k)
         if found is not None:
             return found
     raise ValueError(

@@ -128,3 +128,13 @@ def test_cost_sensitivity_plans_again_at_each_price(life):
     row = table.loc["unit", 4]
     assert (row.n, row.cost + row.regret) == pytest.approx((direct.n, plan.cost(dearer).total))
     assert table.regret.min() > -1e-4
+
+
+def test_calibration_gives_back_units_that_only_the_formula_needed(life):
+    costs = replace(COSTS, lot_size=400, unit=100)
+    options = {"limit": 30, "censoring": 0.5, "max_end": 40}
+    formula = cheapest_plan(RISKS, life, costs, **options)
+    plan = cheapest_plan(RISKS, life, costs, calibrate=True, seed=1, runs=10_000, **options)
+    assert plan.n < formula.n / 2
+    assert plan.breakdown.total < formula.cost(costs, simulated=True).total
+    assert plan.simulated_risks(seed=9).consumer < RISKS.consumer
