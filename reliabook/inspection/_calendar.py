@@ -9,7 +9,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliabook._checks import Floats, increasing_times, non_negative, positive
+from reliabook._checks import Floats, increasing_times, non_negative, positive, vector
 
 LARGEST_GRID = 2_000_000
 # Relative slack in comparing times, so that 0.3 - 0.2 counts as a gap of 0.1.
@@ -100,7 +100,9 @@ class Calendar:
 
 def _grid_points(grid: ArrayLike, end: float) -> Floats:
     if np.ndim(grid) > 0:
-        return increasing_times("grid", grid)
+        # A list such as range(0, 3001, 24) starts at 0, when there is nothing to see.
+        listed = vector("grid", grid)
+        return increasing_times("grid", listed[1:] if listed[:1].tolist() == [0] else listed)
     step = positive("grid", grid)
     if end / step > LARGEST_GRID:
         raise ValueError(

@@ -52,14 +52,9 @@ class Goal:
         """For one unit: the variance, the mean number of looks, and the chance of each outcome."""
         failed, surviving, gradient = self._at(times)
         # Subtract in whichever tail keeps the digits.
-        cells = np.abs(
-            np.where(
-                np.pad(failed, ((0, 0), (0, 1)), constant_values=1) < 0.5,
-                np.diff(failed, prepend=0, append=1),
-                np.diff(surviving, prepend=1, append=0),
-            )
-        )
-        slopes = np.diff(gradient, prepend=0, append=0)
+        cells = -_steps(surviving, 1)
+        cells[:, :-1] = np.where(failed < 0.5, _steps(failed, 0)[:, :-1], cells[:, :-1])
+        cells, slopes = np.abs(cells), _steps(gradient, 0)
         scaled = np.divide(slopes, cells, out=np.zeros_like(slopes), where=cells > 1e-300)
         mm, ms, ss = ((scaled[i] * slopes[j]).sum(axis=1) for i, j in ((0, 0), (0, 1), (1, 1)))
         w = self.weights
@@ -149,3 +144,12 @@ class Criterion:
 
     def _risk(self, cells: Floats, n: Floats) -> Floats:
         return np.array([g.no_estimate(c, n) for g, c in zip(self.goals, cells, strict=True)])
+
+
+def _steps(values: Floats, start: float) -> Floats:
+    """Changes along the last axis from ``start``, through the values, to 0. Quicker than diff."""
+    steps = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    steps[..., :-1] = values
+    steps[..., 1:] -= values
+    steps[..., 0] -= start
+    return steps

@@ -39,12 +39,17 @@ class Search:
 
     def run(self, fewest: int, most: int) -> None:
         """Leave the best schedule in ``times``, and its score in ``score``."""
+        criterion, grid = self.criterion, self.calendar.grid
+        counts = [
+            m for m in range(fewest, most + 1) if criterion.costs.setup * m < criterion.budget
+        ]
+        if grid is not None and sum(math.comb(grid.size, m) for m in counts) <= EXHAUSTIVE:
+            for m in counts:
+                self._settle(m, [])
+            return
         basins: list[tuple[float, Floats]] = []
         previous, setbacks = math.inf, 0
-        costs = self.criterion.costs
-        for m in range(fewest, most + 1):
-            if self.criterion.budget <= costs.setup * m:
-                break
+        for m in counts:
             basins = self._basins(m, [times for _, times in basins])
             self._settle(m, basins)
             # Fractional units at any times bound what m looks can do. Stop when that bound has
@@ -54,7 +59,7 @@ class Search:
             if self.score >= TOO_RISKY:
                 # No sound plan yet: stop if the risk is not falling fast enough to reach its limit.
                 risk, fall = bound - TOO_RISKY, max(previous - bound, 0)
-                hopeless = risk - fall * (most - m) > self.criterion.max_no_estimate
+                hopeless = risk - fall * (most - m) > criterion.max_no_estimate
             setbacks = setbacks + 1 if hopeless else 0
             if setbacks == 2:
                 break

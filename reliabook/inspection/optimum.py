@@ -72,7 +72,8 @@ def optimize(
         Inspect only at multiples of this step (24 for whole days, if times are in hours), or
         only at these times.
     inspect_at_end : bool
-        Hold the last inspection at ``end``.
+        Hold the last inspection at ``end``. A plan that finishes sooner can see too few failures
+        if the units outlive their planning values.
     max_no_estimate : float
         The greatest acceptable chance that the data give no estimate, computed exactly. The
         large-sample formula alone can favour inspections so close together, or so early, that
@@ -99,8 +100,9 @@ def optimize(
     Notes
     -----
     The search uses no random numbers. For each number of inspections it scans thousands of
-    schedules and refines the best few, first with fractional and then with whole n. A grid that
-    allows up to 100,000 schedules of that length is searched in full.
+    schedules and refines the best few, first with fractional and then with whole n. It stops adding
+    inspections once two more have brought no gain. A grid that allows up to 100,000 schedules is
+    searched in full.
 
     Examples
     --------
@@ -274,6 +276,6 @@ def _check_found(search: Search, fewest: int) -> None:
         raise ValueError(
             f"no plan within these limits is likely enough to give an estimate under {lives}: "
             f"the safest one found gives none with probability {search.score - TOO_RISKY:.2g}, "
-            f"and max_no_estimate is {criterion.max_no_estimate:g}; raise budget, end or "
-            "max_no_estimate"
+            f"and max_no_estimate is {criterion.max_no_estimate:g}; raise that or the budget, "
+            "or allow more choice of times"
         )

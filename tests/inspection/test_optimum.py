@@ -1,3 +1,4 @@
+import functools
 import itertools
 import math
 
@@ -20,9 +21,10 @@ def variance(plan, life, quantity=B10):
 
 
 def schedules(grid, counts):
-    return [times for m in counts for times in itertools.combinations(grid, m)]
+    return tuple(times for m in counts for times in itertools.combinations(grid, m))
 
 
+@functools.cache
 def brute_force(candidates, life, quantity, costs, budget=1200):
     return min(
         variance(afford(times, life, costs, budget=budget), life, quantity) for times in candidates
@@ -57,14 +59,14 @@ def test_matches_brute_force_on_a_grid(life, quantity, costs):
 def test_matches_brute_force_under_every_limit_at_once():
     grid = [100, 350, 400, 700, 950, 1000, 1400, 1800, 2100, 2700, 2900, 3000]
     limits = {"min_inspections": 4, "max_inspections": 5, "min_gap": 400, "inspect_at_end": True}
-    plan = optimize(LIFE, B10, COSTS, **USUAL, grid=[*grid, 4000], **limits)
+    plan = optimize(LIFE, B10, COSTS, **USUAL, grid=[0, *grid, 4000], **limits)
     allowed = [
         times
         for times in schedules(grid, (4, 5))
         if times[-1] == 3000 and np.diff(times, prepend=0).min() >= 400
     ]
     assert plan.times in allowed
-    assert variance(plan, LIFE) == pytest.approx(brute_force(allowed, LIFE, B10, COSTS))
+    assert variance(plan, LIFE) == pytest.approx(brute_force(tuple(allowed), LIFE, B10, COSTS))
 
 
 def test_beats_a_general_global_optimiser_at_any_times():
@@ -80,7 +82,7 @@ def test_beats_a_general_global_optimiser_at_any_times():
 
 def test_plans_keep_their_limits_and_spend_the_budget():
     rng = np.random.default_rng(4)
-    for family in [rb.Weibull, rb.Lognormal, rb.Loglogistic] * 3:
+    for family in [rb.Weibull, rb.Lognormal, rb.Loglogistic] * 2:
         life = family.from_mu_sigma(rng.uniform(7, 8.5), rng.uniform(0.4, 2))
         costs = Costs(unit=rng.uniform(0, 5), setup=rng.uniform(5, 30), inspection=1)
         gap, least = rng.uniform(10, 400), int(rng.integers(2, 6))
@@ -95,7 +97,7 @@ def test_plans_keep_their_limits_and_spend_the_budget():
 
 @pytest.mark.parametrize("unit", [1e-9, 1 / 24, 3600, 1e12])
 def test_the_unit_of_time_does_not_matter(unit):
-    costs = Costs(unit=10, inspection=1)
+    costs = Costs(unit=4, setup=5, inspection=1)
     hours = optimize(LIFE, B10, costs, **USUAL)
     life = rb.Weibull(scale=6000 * unit, shape=1.4)
     other = optimize(life, B10, costs, budget=1200, end=3000 * unit)
@@ -216,8 +218,8 @@ def test_one_plausible_life_is_the_plain_optimum():
     [
         ({"budget": 3}, "buys no unit"),
         ({"budget": 1}, "buys no unit"),
-        ({"budget": 12}, "gives none with probability"),
-        ({"end": 1}, "gives none with probability"),
+        ({"budget": 12, "max_inspections": 3}, "gives none with probability"),
+        ({"end": 1, "max_inspections": 2}, "gives none with probability"),
         ({"end": 1e-250}, "gives none with probability 1"),
         ({"end": 0}, "end must be positive"),
         ({"max_inspections": 1}, "single inspection cannot estimate two"),

@@ -29,8 +29,7 @@ def test_the_bar_is_drawn_for_a_person_or_on_request(monkeypatch, stream, progre
     assert ("0/3" in sys.stderr.getvalue()) is drawn
 
 
-@pytest.mark.parametrize("person", [False, True])
-def test_a_notebook_gets_a_bar_only_when_a_person_runs_it(person):
+def test_a_notebook_gets_a_bar_only_when_a_person_runs_it():
     cell = nbformat.v4.new_code_cell(
         "from reliabook.inspection import _progress\n"
         "_progress.DELAY = 0\n"
@@ -38,7 +37,6 @@ def test_a_notebook_gets_a_bar_only_when_a_person_runs_it(person):
     )
     client = NotebookClient(nbformat.v4.new_notebook(cells=[cell]), kernel_name="python3")
     with client.setup_kernel():
-        if person:
-            client.kc.allow_stdin = True  # as JupyterLab sends it
-        client.execute_cell(cell, 0)
-    assert any("0/3" in output.text for output in cell.outputs) if person else cell.outputs == []
+        assert client.execute_cell(cell, 0).outputs == []
+        client.kc.allow_stdin = True  # as JupyterLab sends it
+        assert any("0/3" in output.text for output in client.execute_cell(cell, 0).outputs)
