@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -111,6 +112,7 @@ def _map(job: Job, workers: Workers) -> Iterator[Any]:
         yield from pool.map(job, job.chunks, chunksize=max(1, len(job.chunks) // (8 * processes)))
 
 
+@cache
 def _keep_heap() -> None:
     """Free one large block, after which glibc reuses a chunk's memory instead of remapping it."""
     np.empty(2**21)

@@ -1,0 +1,28 @@
+"""Run every section of the benchmarks, or the ones named."""
+
+import argparse
+import os
+import platform
+from importlib import metadata
+
+from benchmarks import peers, scaling, side_by_side, topics
+
+SECTIONS = {
+    "peers": side_by_side.report,
+    "plans": scaling.report_plans,
+    "scaling": scaling.report_growth,
+    "topics": topics.report,
+    "explorers": topics.report_explorers,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python make.py bench", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of: {', '.join(SECTIONS)}")
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(chosen) - set(SECTIONS):
+        parser.error(f"no section {unknown.pop()!r}; choose from {', '.join(SECTIONS)}")
+    names = ["reliabook", "numpy", *(name for name in peers.FITTERS if peers.installed(name))]
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(", ".join(f"{name} {metadata.version(name)}" for name in names))
+    for section in chosen:
+        SECTIONS[section]()

@@ -1,0 +1,27 @@
+# Prints the seconds that one survreg.fit takes, then the Weibull scale and shape of each run.
+if (!requireNamespace("survival", quietly = TRUE)) quit()
+rows <- read.csv(commandArgs(trailingOnly = TRUE)[1])
+control <- survival::survreg.control()
+
+prepare <- function(run) {
+  # survreg's status: 0 survivor, 1 exact, 2 left-censored, 3 interval
+  status <- with(run, ifelse(is.infinite(upper), 0, ifelse(lower == 0, 2, 1 + 2 * (lower < upper))))
+  first <- log(ifelse(status == 2, run$upper, run$lower))
+  second <- if (any(status == 3)) ifelse(status == 3, log(run$upper), 1)
+  x <- matrix(1, nrow(run), 1, dimnames = list(NULL, "(Intercept)"))
+  list(x = x, y = cbind(first, second, status), weights = as.numeric(run$count))
+}
+fit <- function(run) {
+  survival::survreg.fit(run$x, run$y, run$weights, NULL, NULL, control, "extreme")$coefficients
+}
+
+runs <- lapply(split(rows, rows$run), prepare)
+estimates <- vapply(runs, fit, numeric(2))
+times <- c()
+while (sum(times) < 1) {
+  started <- Sys.time()
+  for (run in runs) fit(run)
+  times <- c(times, as.numeric(Sys.time() - started, units = "secs"))
+}
+results <- c(median(times) / length(runs), rbind(exp(estimates[1, ]), exp(-estimates[2, ])))
+cat(sprintf("%.15g", results), sep = "\n")

@@ -1,0 +1,99 @@
+"""The heavy calls of each chapter, the file reader and the explorers."""
+
+from __future__ import annotations
+
+import itertools
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import reliabook as rb
+from benchmarks.measure import duration, peak_megabytes, print_table, timed, verdict
+from benchmarks.side_by_side import INSPECTED, MONITORED, million_rows
+from reliabook import acceptance, inspection, masked
+
+B10 = rb.Quantile(0.1)
+_seeds = itertools.count()
+
+
+def inspection_study() -> object:
+    curves = [(6000, 1.4), (8000, 1), (8000, 0.7), (4000, 0.3)]
+    lives = [rb.Weibull(scale=scale, shape=shape) for scale, shape in curves]
+    costs = [inspection.Costs(setup=ratio, inspection=1) for ratio in (0.1, 1, 10, 25, 100)]
+    costs += [inspection.Costs(unit=ratio, inspection=1) for ratio in (0.1, 1, 5, 10, 25)]
+    schedules = {}
+    for m in (4, 6, 8):
+        schedules[f"T{m}"] = inspection.equal_time(m, end=3000)
+        schedules[f"P{m}"] = lambda life, m=m: inspection.equal_probability(m, end=3000, life=life)
+    return inspection.compare_scenarios(
+        schedules, lives, costs, budget=1200, seed=1, progress=False
+    )
+
+
+def masked_studies() -> object:
+    rates = {name: 1 / mean for name, mean in zip("ABCDE", (85, 150, 90, 190, 40), strict=True)}
+    searches = [
+        masked.Search(dict(zip(rates, (0.45, 0.25, 0.15, 0.51, 0.5), strict=True)), limit=1.05),
+        masked.Search(dict.fromkeys(rates, 0.25), limit=0.75),
+    ]
+    strategies = ("fixed", "reverse", "random", "quickest", masked.AdaptiveGreedy())
+    return [
+        masked.simulate(search, strategy, rates, n=500, runs=100, seed=1).statistics()
+        for search, strategy in itertools.product(searches, strategies)
+    ]
+
+
+def calibration() -> object:
+    # A new seed each time, because recent simulations are cached.
+    risks, life = acceptance.Risks(good=0.0209, bad=0.0742), rb.Weibull(scale=180, shape=2.3)
+    return acceptance.calibrated_plan(risks, life, limit=40, censoring=0.5, seed=next(_seeds))
+
+
+def report() -> None:
+    costs = inspection.Costs(setup=1, inspection=1)
+    works: list[tuple[str, Callable[[], object], float | None]] = [
+        ("Inspection study, 2.4 million fits", inspection_study, 15),
+        ("Both masked-search studies", masked_studies, 10),
+        ("acceptance.calibrated_plan", calibration, None),
+        (
+            "inspection.optimize",
+            partial(inspection.optimize, INSPECTED[1], B10, costs, budget=1200, end=3000),
+            None,
+        ),
+        ("simulate, 10,000 runs", partial(rb.simulate, *MONITORED, seed=1), None),
+    ]
+    rows = []
+    for name, work, most in works:
+        seconds = timed(work, budget=3)[0]
+        rows.append([name, duration(seconds), verdict(seconds, most=most) if most else ""])
+    print_table("Topics", ("Work", "Time", "Target (s)"), rows)
+
+    frame, rows = million_rows().to_frame().round(3), []
+    with tempfile.TemporaryDirectory() as folder:
+        for size in (100_000, 1_000_000):
+            path = Path(folder, f"{size}.csv")
+            frame.head(size).to_csv(path, index=False)
+            read = partial(rb.read_life_data, path)
+            rows.append(
+                [f"{size:,}", duration(timed(read, budget=3)[0]), f"{peak_megabytes(read):.0f}"]
+            )
+    print_table("read_life_data on a CSV file", ("Rows", "Time", "Peak MB"), rows)
+
+
+def report_explorers() -> None:
+    from tools.explorers import redraw_times
+
+    rows = [
+        [
+            chapter,
+            str(each.frames),
+            duration(each.median),
+            duration(each.worst),
+            verdict(each.worst, most=0.3),
+        ]
+        for chapter, explorers in redraw_times().items()
+        for each in explorers
+    ]
+    header = ("Chapter", "Settings", "Median", "Worst", "Target (s)")
+    print_table("Live explorers: computing and drawing every setting", header, rows)
