@@ -43,13 +43,17 @@ class Assumption:
             return fractions
         inside = (fractions > 0) & (fractions < 1)
         unit = self.life()
-        carried = unit.cdf(stretch * unit.quantile(np.where(inside, fractions, 0.5)))
-        return np.where(inside, carried, fractions)
+        with np.errstate(all="ignore"):
+            log_times = unit._log_ppf(np.where(inside, fractions, 0.5)) + np.log(stretch)
+            return np.where(inside, np.exp(unit._logcdf(log_times)), fractions)
 
     def stretch(self, failing: float, target: float) -> float:
         """How many times longer it takes to reach the target fraction failing."""
         unit = self.life()
-        return float(unit.quantile(target) / unit.quantile(failing))
+        log_stretch = float(unit._log_ppf(target) - unit._log_ppf(failing))
+        if abs(log_stretch) > 600:
+            raise ValueError(f"{self} is so widely spread that end cannot be represented")
+        return math.exp(log_stretch)
 
     def __str__(self) -> str:
         if self.family is Exponential:

@@ -13,6 +13,8 @@ from reliabook._search import first_true
 
 MOST_FAILURES = 100_000
 MOST_UNITS = 10**15
+# A solved probability that rounds to 1 would claim certainty.
+BELOW_ONE = 1 - 2.0**-53
 
 
 def pass_probability(n: int, failures: int, failing: ArrayLike) -> Any:

@@ -63,7 +63,7 @@ def lower_bound(
     0.9027
     """
     instance("data", data, LifeData, "rb.LifeData.from_times(times, failed)")
-    quantity = as_quantity(quantity)
+    data, quantity = _informative(data), as_quantity(quantity)
     confidence = probability("confidence", confidence)
     one_of("method", method, (None, "times", "counts"))
     at_failure = one_of("stopped_by", stopped_by, ("time", "failure")) == "failure"
@@ -90,6 +90,8 @@ def lower_bound(
         scale = _scale_from_survivors(data, assumption, confidence)
 
     shorter, bound, longer = (quantity.value(assumption.life(scale * k)) for k in (0.5, 1, 2))
+    if not math.isfinite(bound):
+        raise ValueError(f"quantity {quantity.name} is not finite for {assumption}")
     # A reliability always grows, though it may round to 0 or 1 at all three scales.
     if longer <= shorter and not isinstance(quantity, Reliability):
         raise ValueError(
@@ -97,6 +99,14 @@ def lower_bound(
             "bound a reliability, a quantile or the mean"
         )
     return float(bound)
+
+
+def _informative(data: LifeData) -> LifeData:
+    """Leave out empty rows, and survivors that never ran."""
+    kept = (data.count > 0) & ((data.lower > 0) | np.isfinite(data.upper))
+    if not kept.any():
+        raise ValueError("data must hold at least one unit that ran for some time")
+    return LifeData(data.lower[kept], data.upper[kept], data.count[kept])
 
 
 def _scale_from_times(data: LifeData, shape: float, charged: int, confidence: float) -> float:

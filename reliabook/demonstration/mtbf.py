@@ -67,10 +67,10 @@ class MtbfDemonstration(Described):
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
-            ("To show", f"MTBF {number(self.mtbf)}"),
-            ("Confidence", fraction(self.confidence)),
-            ("Total running time", number(self.total_time)),
-            ("Failures allowed", f"{self.failures:,}"),
+            ("to show", f"MTBF {number(self.mtbf)}"),
+            ("confidence", fraction(self.confidence)),
+            ("total running time", number(self.total_time)),
+            ("failures allowed", f"{self.failures:,}"),
         ]
 
 
@@ -102,7 +102,9 @@ def mtbf_plan(
     failures = whole("failures", failures, 0)
     if confidence is None:
         mtbf, total_time = positive("mtbf", mtbf), positive("total_time", total_time)
-        confidence = float(special.gammainc(failures + 1, total_time / mtbf))
+        confidence = min(
+            float(special.gammainc(failures + 1, total_time / mtbf)), _counts.BELOW_ONE
+        )
         return MtbfDemonstration(mtbf, confidence, total_time, failures)
     confidence = probability("confidence", confidence)
     expected = _expected(failures, confidence)

@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reliabook._checks import positive, probability, whole
+from reliabook._checks import finite, positive, probability, whole
 from reliabook._display import Described, number
 from reliabook.demonstration import _counts
 from reliabook.demonstration._assumption import Assumption, assume, carry
 from reliabook.life import Exponential, Life
+
+# Below this, one minus the reliability has lost too many digits to be carried to another time.
+_LEAST_RELIABILITY = 1e-9
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,6 +65,7 @@ class Demonstration(Described):
         """The life, of the assumed shape, that lasts ``ratio`` times as long as required."""
         if self._assumption is None:
             raise ValueError("a distribution-free plan assumes no life; give the plan a shape")
+        _check_reliability(self.reliability)
         return self._assumption.through(self.time * positive("ratio", ratio), 1 - self.reliability)
 
     def true_confidence(
@@ -103,12 +107,12 @@ class Demonstration(Described):
 
     def _rows(self) -> list[tuple[str, str]]:
         return [
-            ("To show", f"reliability {fraction(self.reliability)} at time {number(self.time)}"),
-            ("Confidence", fraction(self.confidence)),
-            ("Assuming", str(self._assumption or "no distribution")),
-            ("Units", f"{self.n:,}"),
-            ("Test length", number(self.end)),
-            ("Failures allowed", f"{self.failures:,}"),
+            ("to show", f"reliability {fraction(self.reliability)} at time {number(self.time)}"),
+            ("confidence", fraction(self.confidence)),
+            ("assuming", str(self._assumption or "no distribution")),
+            ("units", f"{self.n:,}"),
+            ("test length", number(self.end)),
+            ("failures allowed", f"{self.failures:,}"),
         ]
 
 
@@ -165,7 +169,7 @@ def plan(
     time = positive("time", time)
     failures = whole("failures", failures, 0)
     assumption = assume(family, shape, sigma)
-    reliability = None if reliability is None else probability("reliability", reliability)
+    reliability = None if reliability is None else _check_reliability(reliability)
     confidence = None if confidence is None else probability("confidence", confidence)
     end = None if end is None else positive("end", end)
     n = None if n is None else whole("n", n)
@@ -181,7 +185,7 @@ def plan(
     elif confidence is None:
         assert n
         failing = carry(assumption, 1 - reliability, end / time)
-        confidence = _counts.fail_probability(n, failures, failing)
+        confidence = min(_counts.fail_probability(n, failures, failing), _counts.BELOW_ONE)
     else:
         failing = _borderline_failing(assumption, reliability, end / time)
         n = _counts.fewest_units(failures, failing, confidence)
@@ -293,6 +297,12 @@ def fraction(value: float) -> str:
     return f"{value:.{max(4, nines + 3)}g}"
 
 
+def _check_reliability(value: float) -> float:
+    if 0 <= finite("reliability", value) < _LEAST_RELIABILITY:
+        raise ValueError(f"reliability must be at least {_LEAST_RELIABILITY:g}, got {value:g}")
+    return probability("reliability", value)
+
+
 def _borderline_failing(assumption: Assumption | None, reliability: float, stretch: float) -> float:
     # A reliability near 1 is rounded as it is stored. Giving it the benefit of that rounding
     # keeps n right where the exact answer is a whole number.
@@ -303,7 +313,7 @@ def _shown(assumption: Assumption | None, failing: float, stretch: float) -> flo
     """Reliability at the required time, from the fraction failing by the end of the test."""
     if assumption is None:
         return 1 - float(carry(None, failing, stretch))
-    return 1 - float(assumption.carry(failing, 1 / stretch))
+    return min(1 - float(assumption.carry(failing, 1 / stretch)), _counts.BELOW_ONE)
 
 
 def _shortest(

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _COST_TOLERANCE = 1e-6
 
+_Test = tuple[int, float]
+
 
 @dataclass(frozen=True)
 class _Prices:
@@ -188,35 +190,37 @@ def cheapest(
     return CheapestPlan(n, end, prices.cost(n, end), _failures(target, n, end), target)
 
 
-def _search(
-    target: Target, prices: _Prices, fewest: int, most: float, longest: float
-) -> tuple[int, float]:
-    """Branch and bound: between two sizes, no test has fewer units or less time than the ends."""
-    ends: dict[int, float] = {}
-    best = (math.inf, fewest)
+def _search(target: Target, prices: _Prices, fewest: int, most: float, longest: float) -> _Test:
+    """Branch and bound over the length.
 
-    def visit(n: int, bracket: tuple[float, float] | None = None) -> None:
-        nonlocal best
-        ends[n] = min(shortest(target, lambda end: TimeCensored(n, end), bracket), longest)
-        best = min(best, (prices.cost(n, ends[n]), n))
+    A test between two points of the frontier needs at least the units of the longer one and
+    the time of the shorter one, which bounds its cost.
+    """
+    gaps: list[tuple[float, _Test, _Test]] = []
 
-    gaps: list[tuple[float, int, int]] = []
+    def exactly(n: int) -> _Test:
+        return n, min(shortest(target, lambda end: TimeCensored(n, end)), longest)
 
-    def queue(low: int, high: int) -> None:
-        if high - low > 1:
-            heapq.heappush(gaps, (prices.cost(low + 1, ends[high]), low, high))
+    def queue(short: _Test, long: _Test) -> None:
+        if short[0] > long[0] and long[1] > short[1] * (1 + 1e-12):
+            heapq.heappush(gaps, (prices.cost(long[0], short[1]), short, long))
 
-    visit(n := fewest)
-    while n < most and prices.cost(n + 1, 0) < best[0]:
-        previous, n = n, int(min(2 * n, most))
-        visit(n)
-        queue(previous, n)
-    while gaps and gaps[0][0] < best[0] * (1 - _COST_TOLERANCE):
-        _, low, high = heapq.heappop(gaps)
-        visit(middle := (low + high) // 2, (ends[high], ends[low]))
-        queue(low, middle)
-        queue(middle, high)
-    return best[1], ends[best[1]]
+    def cost(test: _Test) -> float:
+        return prices.cost(*test) if test[0] <= most else math.inf
+
+    best = long = exactly(fewest)
+    while long[0] < most and prices.cost(long[0] + 1, 0) < cost(best):
+        short = exactly(int(min(2 * long[0], most)))
+        queue(short, long)
+        best, long = min(best, short, key=cost), short
+    while gaps and gaps[0][0] < cost(best) * (1 - _COST_TOLERANCE):
+        _, short, long = heapq.heappop(gaps)
+        end = short[1] * math.sqrt(long[1] / short[1])
+        middle = fewest_units(target, end), end
+        best = min(best, middle, key=cost)
+        queue(short, middle)
+        queue(middle, long)
+    return exactly(best[0])
 
 
 def _failures(target: Target, n: int, end: float) -> float:

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 from scipy import optimize
 
 from reliabook._checks import whole
@@ -159,7 +158,7 @@ def fewest_units(target: Target, end: float | None, design: Design | None = None
     return n
 
 
-def shortest(target: Target, design: Design, bracket: tuple[float, float] | None = None) -> float:
+def shortest(target: Target, design: Design) -> float:
     """The shortest length that meets the target, searched in log time so that any unit serves."""
     trials = _Trials(target, design)
 
@@ -168,10 +167,7 @@ def shortest(target: Target, design: Design, bracket: tuple[float, float] | None
         shortfall = trials.shortfall(math.exp(log_end))
         return math.log(min(max(shortfall, 1e-300), 1e300)) - (MET - 1) / 2
 
-    if bracket:
-        low, high = np.log(bracket)
-    else:
-        low = high = max(life._log_ppf(0.2) for life in target.lives)
+    low = high = max(life._log_ppf(0.2) for life in target.lives)
     step = min(life.sigma for life in target.lives) / 2
     longest = min(max(life._log_isf(1e-20) for life in target.lives) + 15, 700)
     while excess(high) > 0:

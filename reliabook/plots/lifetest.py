@@ -39,7 +39,7 @@ def variance_factors(
             ax.plot([fraction], factors[-1:], "o", color=line.get_color())
     log_axis(log_axis(ax, "x"), "y")
     ax.set(xlabel="Quantile to estimate, $p$", ylabel=r"Variance factor, $V / \sigma^2$")
-    ax.set(xlim=(0.001, 1), ylim=(1, 2000), title=family.__name__)
+    ax.set(xlim=(0.001, 1), ylim=(0.7, 2000), title=family.__name__)
     ax.legend(title="Failing, $p_c$", loc="center left", bbox_to_anchor=(1, 0.5))
     return ax
 

@@ -60,6 +60,8 @@ def test_coverage(method):
         (TWO_FAILED, rb.FailureProbability(100), {"shape": 2}, "must grow with life"),
         (TWO_FAILED, rb.Shape(), {"shape": 2}, "must grow with life"),
         (TWO_FAILED, rb.Mean(), {}, "needs a shape"),
+        (TWO_FAILED, rb.Mean(), {"family": rb.Loglogistic, "shape": 0.9}, "not finite"),
+        (rb.LifeData([0], [np.inf]), AT_100, {"shape": 2}, "ran for some time"),
         (STAGGERED, AT_100, {}, "whether 5 of its units"),
         (STAGGERED, AT_100, {"shape": 2, "stopped_by": "failure"}, "no failure"),
         (

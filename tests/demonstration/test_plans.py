@@ -137,6 +137,13 @@ def test_two_risk_plan_with_close_products():
     assert demo.pass_probability(0.9) <= 0.1 <= 0.9 <= demo.pass_probability(0.903)
 
 
+def test_an_overwhelming_test_never_claims_certainty():
+    demo = plan(time=1, reliability=0.9, n=5000, end=2, shape=2)
+    assert demo.confidence < 1
+    assert demo.demonstrated(0) > 0.9
+    assert plan(time=1, confidence=0.9, n=5, end=100, shape=10).reliability < 1
+
+
 def test_printing_keeps_the_nines():
     text = repr(plan(time=1, reliability=0.999999, confidence=0.9, end=1))
     assert "0.999999" in text
@@ -148,6 +155,8 @@ def test_printing_keeps_the_nines():
     [
         ({"confidence": 95}, "confidence.*0.95"),
         ({"reliability": 1}, "reliability"),
+        ({"reliability": 1e-30}, "reliability must be at least"),
+        ({"end": None, "n": 5, "shape": 0.001}, "widely spread"),
         ({"n": 10}, "n and end.*none was left out"),
         ({"end": None}, "n and end are missing"),
         ({"end": None, "n": 2, "failures": 2}, "n must exceed failures"),
