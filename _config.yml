@@ -48,6 +48,8 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css, interactive.css]
     html_js_files: [book.js, explorer.js, self-check.js]
+    html_context:
+      default_mode: auto # follow the reader's light or dark setting
     html_theme_options:
       navbar_persistent: [] # or the phone menu is dead and the desktop has two search boxes
       use_fullscreen_button: false
@@ -60,6 +62,9 @@ sphinx:
         image_light: book/_static/logo.svg
         image_dark: book/_static/logo.svg
         alt_text: ""
+
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
 
     # Nothing comes from a CDN, and a widget without a kernel would be a dead control.
     nb_ipywidgets_js: {}

@@ -59,7 +59,7 @@ def test_no_markup_shows_through(pages):
             prose = (
                 text for text in paragraph.strings if not text.find_parent(class_=["math", "pre"])
             )
-            if re.search(r"\$|\*\*\w|\]\(|``|:\w+:`|\\[a-z]{3}", "".join(prose)):
+            if re.search(r"\$|\*\*\w[^*]*\*\*|\]\(|``|:\w+:`|\\[a-z]{3}", "".join(prose)):
                 shown.append(f"{path.name}: {paragraph.text[:100]}")
     assert shown == []
 

@@ -24,7 +24,7 @@ def move_a_slider(page):
     image.evaluate("image => image.decode()")
     assert image.screenshot() != picture
     assert readout.inner_text() != value
-    assert image.get_attribute("title")
+    assert image.get_attribute("alt")
 
 
 def test_a_slider_redraws_its_figure(lab, tmp_path):

@@ -20,6 +20,24 @@ PAGES = sorted(
 CHAPTERS = [path.stem for path in notebooks.chapters()]
 DESKTOP, PHONE = {"width": 1400, "height": 900}, {"width": 375, "height": 750}
 MAX_FIRST_LOAD = 5_000_000
+# Text below the contrast ratio of 4.5 that the Web Content Accessibility Guidelines ask for.
+FAINT_TEXT = """() => {
+    document.getAnimations().forEach(transition => transition.finish());
+    const channels = colour => colour.match(/[\\d.]+/g).map(Number);
+    const linear = c => c <= 10.3 ? c / 3294.6 : ((c / 255 + 0.055) / 1.055) ** 2.4;
+    const light = ([r, g, b]) => 0.05 + 0.213 * linear(r) + 0.715 * linear(g) + 0.072 * linear(b);
+    const behind = element => {
+        const colour = channels(getComputedStyle(element).backgroundColor);
+        return colour[3] < 0.5 ? behind(element.parentElement) : colour;
+    };
+    return [...document.querySelectorAll("article :is(p, a, td, th, label, output, summary, pre)")]
+        .filter(element => element.textContent.trim() && !element.matches(".headerlink"))
+        .filter(element => {
+            const ratio = light(channels(getComputedStyle(element).color)) / light(behind(element));
+            return Math.max(ratio, 1 / ratio) < 4.5;
+        })
+        .map(element => element.outerHTML.slice(0, 200));
+}"""
 expect.set_options(timeout=60_000)
 
 
@@ -56,6 +74,8 @@ def visit(browser, addresses):
         page.on("console", lambda line: line.type == "error" and problems.append(line.text))
         page.on("pageerror", lambda error: problems.append(str(error)))
         page.goto(addresses[via] + path)
+        page.wait_for_selector("article", state="attached")  # the front door redirects
+        page.wait_for_load_state()
         page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
         page.evaluate("async () => { await document.fonts.ready; }")
         return page
@@ -68,7 +88,7 @@ def visit(browser, addresses):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_light_typeset_and_fits_a_phone(visit, name):
+def test_a_page_is_small_typeset_and_legible_on_a_phone(visit, name):
     page = visit(f"book/{name}.html", viewport=PHONE)
 
     files = {url2pathname(urlsplit(url).path) for url in page.requested if url.startswith("file:")}
@@ -89,6 +109,11 @@ def test_a_page_is_light_typeset_and_fits_a_phone(visit, name):
             .map(element => element.outerHTML.slice(0, 200))"""
     )
     assert cut_off == []
+
+    for scheme in ("light", "dark"):
+        page.emulate_media(color_scheme=scheme)
+        expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+        assert page.evaluate(FAINT_TEXT) == []
 
 
 @pytest.mark.parametrize("name", CHAPTERS)

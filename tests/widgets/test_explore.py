@@ -77,10 +77,11 @@ def test_drawing_follows_the_current_style_and_leaves_pyplot_alone():
 
 def test_a_live_control_redraws_its_own_explorer_only():
     moved, other = two_controls(), two_controls()
-    assert bytes(moved.live.image.value) == bytes(other.live.image.value)
+    first = other.live.image.value
+    assert moved.live.image.value == first
     moved.live.inputs[0].value = "3 h"
-    assert bytes(moved.live.image.value) != other.first.image
-    assert bytes(other.live.image.value) == other.first.image
+    assert moved.live.image.value != first
+    assert other.live.image.value == first
     assert "3 &lt;b&gt;:&lt;/b&gt;" in moved.live.caption.value
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import itertools
 import pkgutil
 from collections.abc import Iterator
 from functools import cache
@@ -44,15 +45,22 @@ def _module(module: str) -> Iterator[str]:
         return f"{home}.".startswith(f"{module}.")
 
     objects = {path: value for path, value in public_objects().items() if belongs(path, value)}
-    # What a reader calls comes before the classes that it returns.
-    paths = sorted(
-        objects, key=lambda path: (path.count("."), not inspect.isfunction(objects[path]))
-    )
-    yield from (f".. automodule:: {module}", "", ".. currentmodule:: None", "")
-    yield from (".. autosummary::", "   :nosignatures:", "", *(f"   ~{path}" for path in paths), "")
-    for path in paths:
-        yield from _entry(path, objects[path])
-        yield ""
+    yield from (f".. automodule:: {module}", "")
+    for exporter, group in itertools.groupby(objects, lambda path: path.rpartition(".")[0]):
+        # What a reader calls comes before the classes that it returns.
+        paths = sorted(group, key=lambda path: not inspect.isfunction(objects[path]))
+        if not module.startswith(exporter):
+            yield from (f".. rubric:: {exporter}", "")
+        yield from (
+            f".. currentmodule:: {exporter}",
+            "",
+            ".. autosummary::",
+            "   :nosignatures:",
+            "",
+        )
+        yield from (f"   {path.rpartition('.')[2]}" for path in paths)
+        for path in paths:
+            yield from ("", *_entry(path, objects[path]), "")
 
 
 def _entry(path: str, value: Any) -> Iterator[str]:
