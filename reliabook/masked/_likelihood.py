@@ -172,9 +172,8 @@ def _other_starts(model: Likelihood, theta: Floats, common: float) -> Iterator[F
     for index, block in enumerate(model.blocks):
         own = model.counts[model.sole_causes(block)].sum()
         suspected = model.masks[:, block].any(axis=1)
-        if own == model.counts[suspected].sum() or own >= max(
-            30, model.counts[suspected].sum() / 5
-        ):
+        total = model.counts[suspected].sum()
+        if own == total or own >= np.clip(total / 5, 30, 60):  # its own failures fix its shape
             continue
         doubtful.append(index)
         # The steepest hazard worth trying accounts for just the last failure that it could cause.

@@ -171,7 +171,10 @@ class MaskedData(Described):
 
     def _rows(self) -> list[tuple[str, str]]:
         tally = list(self.tally.items())
-        rows = [(listed(names, " or "), f"{count:,}") for names, count in tally[:16]]
+        rows = [
+            (" or ".join(str(name) for name in self.components if name in names), f"{count:,}")
+            for names, count in tally[:16]
+        ]
         if tally[16:]:
             rows.append(("other sets", f"{sum(count for _, count in tally[16:]):,}"))
         return [

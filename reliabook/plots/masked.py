@@ -51,7 +51,7 @@ def rate_intervals(
     ax.set_yticks(range(len(parts)), [literal(listed(part, " + ")) for part in parts])
     ax.set_ylim(len(parts) - 0.4, -0.6)
     ax.set_xlim(left=0)
-    span = f"{per:,g} {unit or 'units of time'}" if per != 1 else unit or "unit of time"
+    span = f"{per:,.12g} {unit or 'units of time'}" if per != 1 else unit or "unit of time"
     ax.set_xlabel(f"Failures per {literal(span)}, with {100 * confidence:g}% interval")
     ax.grid(axis="y", visible=False)
     return ax
@@ -155,15 +155,16 @@ def frontier(
             color=colour,
             markerfacecolor=colour if known else "none",
             markeredgewidth=1.5,
+            zorder=3,
             label=literal(str(label)),
         )
     ax.set_ylim(0, top)
     if not all(math.isfinite(error) for _, error in points.values()):
         ax.set_yticks([tick for tick in ax.get_yticks() if tick < top])
         ax.set_ylim(0, 1.14 * top)
-        ax.axhspan(top, 1.14 * top, color="#EEEEEE", linewidth=0, zorder=1.9)
+        ax.axhspan(top, 1.14 * top, color="#EEEEEE", linewidth=0, zorder=2.5)
         ax.text(0.01, 1.07 / 1.14, "not estimable", color=GREY, va="center", transform=ax.transAxes)
-    ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
+    ax.yaxis.set_major_formatter(ticker.FuncFormatter(lambda value, _: f"{100 * value:g}%"))
     ax.set_xlabel(with_unit("Mean search time", unit))
     ax.set_ylabel("Mean relative error of the rates")
     ax.legend(loc="lower center", ncols=3, handlelength=1.5, columnspacing=1.2)
