@@ -67,7 +67,13 @@ def _score(row: Sequence[Cell], options: Options) -> int:
 
 def find_header(rows: Sequence[Sequence[Cell]], options: Options) -> Header:
     """Choose the row that names the most roles; failing that, the row above the first figures."""
-    content = [(at, row) for at, row in enumerate(rows) if filled(row) and not is_remark(row)]
+    # A header may open like a comment, as "# failed" does.
+    content = [
+        (at, row)
+        for at, row in enumerate(rows)
+        if filled(row)
+        and (not is_remark(row) or (len(row) > 1 and understand(filled(row)[0]).role))
+    ]
     if any(len(filled(row)) > MAX_COLUMNS for _, row in content):
         raise too_large("The table has too many columns", f"{MAX_COLUMNS:,}")
     has_figures = [any(map(is_figure, filled(row))) for _, row in content] + [False]

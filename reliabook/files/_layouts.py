@@ -8,13 +8,13 @@ import numpy as np
 
 from reliabook._checks import Floats
 from reliabook.files._causes import blank_causes, running_causes
-from reliabook.files._collect import no_time_column
-from reliabook.files._dates import holds_dates, read_ages
+from reliabook.files._dates import read_ages
 from reliabook.files._errors import ReadError, quote
 from reliabook.files._inspections import is_inspection_table, read_inspections
 from reliabook.files._names import CENSORED_HEADINGS, FAILED_HEADINGS, TALLIES
 from reliabook.files._numbers import Numbers
 from reliabook.files._options import Options
+from reliabook.files._recast import recast
 from reliabook.files._status import (
     FAILED,
     INTERVAL,
@@ -37,11 +37,13 @@ class Intervals:
 
 
 def read_intervals(table: Table, options: Options) -> Intervals:
-    _recast(table, options)
+    recast(table, options)
     columns = table.columns
     if "time" in columns and is_inspection_table(table, options):
         return Intervals("inspection table", *read_inspections(table, options))
-    if "upper" in columns:
+    if "time" in columns and _counts_failures_only(table):
+        intervals = _tallies_at_known_times(table, options)
+    elif "upper" in columns:
         intervals = _bounds(table, options)
     elif "survivor_time" in columns:
         intervals = _two_lists(table, options)
@@ -60,7 +62,7 @@ def read_intervals(table: Table, options: Options) -> Intervals:
 
 def read_systems(table: Table, options: Options) -> Intervals:
     """Read the times of masked data, which are exact or still running."""
-    _recast(table, options)
+    recast(table, options)
     if "causes" not in table.columns:
         raise ReadError(
             "No column of causes was recognised",
@@ -85,93 +87,6 @@ def read_systems(table: Table, options: Options) -> Intervals:
     return replace(
         intervals, layout="dates and causes" if "start" in table.columns else "time and causes"
     )
-
-
-def _recast(table: Table, options: Options) -> None:
-    """Settle the roles that a heading alone cannot, and leave one way of giving the times."""
-    columns = table.columns
-    if "start" in columns and "end" not in columns and "time" not in columns:
-        # "Installed, Failed" and "Installed, Removed" over dates.
-        for role in ("status", "removed", "upper", "last_seen"):
-            if role in columns and holds_dates(columns[role]):
-                columns["end"] = columns.pop(role)
-                break
-    if "lower" in columns and "upper" in columns and holds_dates(columns["lower"]):
-        columns["start"], columns["end"] = columns.pop("lower"), columns.pop("upper")
-    if not columns.keys() & {"time", "lower", "upper", "start", "end"}:
-        _recast_two_lists(table, options)
-    elif "time" in columns and "status" in columns and "failure" in columns["time"].heading.key:
-        status = columns["status"]
-        if status.heading.key in CENSORED_HEADINGS and not holds_labels(status, options):
-            columns["survivor_time"] = columns.pop("status")
-
-    if "start" in columns and not columns.keys() & {"time", "upper"}:
-        if "end" in columns and not holds_dates(columns["start"]):
-            _numeric_start_and_end(table)
-    elif "start" in columns and "time" in columns and "end" not in columns:
-        _check_no_late_entry(table, options)
-    if "time" in columns and "lower" in columns:
-        raise ReadError(
-            f"The times could be in {quote(columns['time'].name)} or in "
-            f"{quote(columns['lower'].name)}",
-            f"Choose with columns={{'time': {columns['time'].name!r}}}, "
-            "or name the 'lower' and 'upper' columns",
-            "columns",
-        )
-    if "time" in columns:
-        table.ignore("upper", "start", "end", "last_seen")
-        return
-    for one, other in (("lower", "upper"), ("start", "end")):
-        if one in columns and other in columns:
-            table.ignore(*{"lower", "upper", "start", "end"} - {one, other}, "survivor_time")
-            return
-    for one, other in (("lower", "upper"), ("upper", "lower"), ("start", "end"), ("end", "start")):
-        if one in columns:
-            raise ReadError(
-                f"Column {quote(columns[one].name)} has no {other!r} column to go with it",
-                f"Name one with columns={{{other!r}: ...}}, or name the 'time' column",
-                "columns",
-            )
-    raise no_time_column([*table.ignored, *(column.name for column in columns.values())])
-
-
-def _recast_two_lists(table: Table, options: Options) -> None:
-    """Read "Failures" and "Suspensions", with no column of times, as two lists of times."""
-    columns = table.columns
-    status = columns.get("status")
-    if status is None or status.heading.key not in FAILED_HEADINGS or table.ignored:
-        return
-    if not holds_labels(status, options):
-        columns["time"] = columns.pop("status")
-        if "removed" in columns:
-            columns["survivor_time"] = columns.pop("removed")
-
-
-def _numeric_start_and_end(table: Table) -> None:
-    """Numbers under "start" and "end" may bound a failure or be two readings of a meter."""
-    columns = table.columns
-    start, end = columns["start"], columns["end"]
-    from_new = not {"", "*", "0", "0.0", "0,0"}.isdisjoint(start.texts())
-    if "status" in columns or not (from_new or "count" in columns):
-        raise ReadError(
-            f"Columns {quote(start.name)} and {quote(end.name)} hold numbers, which could be "
-            "bounds on each failure or readings of a meter",
-            f"For bounds pass columns={{'lower': {start.name!r}, 'upper': {end.name!r}}}; "
-            "for readings add a column of ages; for dates, write them as dates",
-            "columns",
-        )
-    columns["lower"], columns["upper"] = columns.pop("start"), columns.pop("end")
-
-
-def _check_no_late_entry(table: Table, options: Options) -> None:
-    start, time = table.columns["start"], table.columns["time"]
-    if "time" not in options.columns and not holds_dates(start):
-        raise ReadError(
-            f"Column {quote(start.name)} may be the age at which each unit was first watched, "
-            "which the fit cannot allow for",
-            f"To ignore it pass columns={{'time': {time.name!r}}}",
-            "columns",
-        )
 
 
 def _counts(table: Table, numbers: Numbers) -> Floats:
@@ -234,6 +149,31 @@ def _bounds(table: Table, options: Options) -> Intervals:
         upper = np.where(running, np.inf, upper)
     unit = _one_unit(table, numbers, "lower", "upper")
     return Intervals("lower and upper bounds", lower, upper, _counts(table, numbers), unit)
+
+
+def _counts_failures_only(table: Table) -> bool:
+    """Tell whether the user has called "failed" the count, beside a tally of survivors."""
+    count, status = table.columns.get("count"), table.columns.get("status")
+    if count is None or not (
+        count.heading.key in FAILED_HEADINGS or count.heading.role == "failures"
+    ):
+        return False
+    if status is not None and status.heading.key in CENSORED_HEADINGS:
+        table.columns.setdefault("removed", table.columns.pop("status"))
+    return "removed" in table.columns
+
+
+def _tallies_at_known_times(table: Table, options: Options) -> Intervals:
+    table.ignore("status", "causes", "on_test", "remaining")
+    numbers = Numbers(table, ("time", "count", "removed"), options)
+    times, failed = numbers.times("time"), numbers.counts("count")
+    table.columns["time"].refuse(
+        (numbers.plus("time") | (times == 0)) & (failed > 0), "{} cannot be the time of a failure"
+    )
+    count = np.concatenate([failed, numbers.counts("removed", blank=0)])
+    lower, upper = np.tile(times, 2), np.concatenate([times, np.full(len(times), np.inf)])
+    kept, layout = count > 0, "failures and removals at known times"
+    return Intervals(layout, lower[kept], upper[kept], count[kept], numbers.unit("time"))
 
 
 def _two_lists(table: Table, options: Options) -> Intervals:

@@ -68,7 +68,7 @@ _HEADINGS = {
     "count": phrases(
         """count, counts, n, qty, quantity, freq, frequency, units, how many, number of units,
         number of items, number of parts, number of systems, number in state, number in group,
-        unit count, multiplicity, anzahl, haufigkeit, nombre, quantite, cantidad"""
+        unit count, pieces, pcs, multiplicity, anzahl, haufigkeit, nombre, quantite, cantidad"""
     ),
     "lower": phrases(
         """lower, lower bound, lower limit, lower time, time lower, left, left endpoint, from,
@@ -211,11 +211,10 @@ def understand(heading: str) -> Heading:
             rest = "".join(words[:position] + words[position + 1 :])
             if word in _UNITS and len(word) > 1 and rest in _BESIDE_A_UNIT:
                 scaled = rest.startswith(("thousand", "million", "k"))
+                name = fold(heading) if scaled or unit not in (None, _UNITS[word]) else _UNITS[word]
                 # A bare "Year" or "Day" is more often a date than an age.
                 calendar = not rest and word in ("year", "month", "week", "day", "hour", "min")
-                return Heading(
-                    key, "time", unit or (fold(bare) if scaled else _UNITS[word]), calendar
-                )
+                return Heading(key, "time", name, calendar)
     if key in _WEAK_ROLE_OF:
         return Heading(key, _WEAK_ROLE_OF[key], unit, weak=True)
     return Heading(key, None, unit)

@@ -148,6 +148,8 @@ def check_no_status_overlooked(table: Table) -> None:
         # Folding a million serial numbers would be slow, and none of them is a status.
         labels = {label(text) for text in texts if len(texts) < 50 or not str(text)[-1:].isdigit()}
         spelt_out = any(len(text) > 2 and WORDS.get(text) == RUNNING for text in labels)
+        # "failure" beside other remarks suggests that those other rows did not fail.
+        spelt_out |= len(labels) > 1 and not labels.isdisjoint(("failed", "failure", "fail"))
         coded = (
             len(texts) < 50
             and len(labels) > 1

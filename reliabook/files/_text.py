@@ -30,7 +30,7 @@ _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 _NONE = "\x1f"
 _DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _DECLARED = re.compile(r'"?sep=(.)"?[,; \t]*(?=\n)', re.IGNORECASE)
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]*[)\]])?)')
+_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{0,60}[)\]])?)')
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 
 
@@ -104,9 +104,9 @@ def _one_line_list(text: str, options: Options) -> list[str] | None:
     line = text.strip()
     if "\n" in line or options.columns:
         return None
-    cells = re.split(r",\s+|\s*[;\t]\s*", line.strip("[]"))
+    cells = re.split(r",\s|[;\t]", line.strip("[]"), maxsplit=_errors.MAX_ROWS)
     if len(cells) == 1 and not re.fullmatch(r"\d{1,3}( \d{3})+\S*", line):
-        cells = line.split()
+        cells = line.split(maxsplit=_errors.MAX_ROWS)
     return cells if len(cells) > 1 and is_figure(cells[0]) and is_figure(cells[1]) else None
 
 
@@ -122,7 +122,8 @@ def _lines(text: str) -> Iterator[str]:
 def _records(text: str, delimiter: str) -> Iterator[Record]:
     if delimiter == " ":
         for number, content in enumerate(_lines(text), 1):
-            yield number, number, [a or b for a, b in _SPACED_CELL.findall(content)]
+            cells = [a or b for a, b in _SPACED_CELL.findall(content)]
+            yield number, number, [content] if is_remark([content]) else cells
         return
     if '"' in text:
         # Strict parsing, which catches an unclosed quote, allows no space after a closing one.
