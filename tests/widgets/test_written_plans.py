@@ -71,7 +71,7 @@ def test_a_demonstration_agrees_with_the_binomial():
     plan = write_plan("demonstration", LIFE, time=40, end=80, failures=1)
     failing = 1 - 0.9 ** (2**2.3)
     n = next(n for n in range(2, 99) if stats.binom.cdf(1, n, failing) <= 0.1)
-    assert plan.headline == f"Test {n} units for 80. Pass if no more than 1 fails."
+    assert plan.headline == f"Test {n} units for 80 time units. Pass if no more than 1 fails."
     assert f"chance of {stats.binom.cdf(1, n, LIFE.cdf(80)):.1%}" in plan.html
 
 
@@ -100,6 +100,12 @@ def test_text_stays_text():
     [
         ("demonstration", LIFE, {"time": 100, "end": 100}, "misses the requirement"),
         ("demonstration", LIFE, {"time": 55, "end": 100}, "fails this test"),
+        (
+            "demonstration",
+            rb.fit(rb.datasets.fans()),
+            {"time": 500, "end": 3000},
+            "leans on the shape",
+        ),
         ("sample size", LIFE, {"end": 60, "fraction": 0.5, "factor": 2}, "extrapolation"),
         ("sample size", LIFE, {"end": 70, "factor": 4}, "no estimate"),
         ("acceptance", LIFE, {"limit": 60, "bad": 0.3}, "worse than a good lot"),
@@ -133,6 +139,7 @@ def test_a_sound_plan_has_no_caution():
         ("sample size", {"end": 0.001}, ValueError, "end: .*Test for longer"),
         ("inspection", {"end": 90, "step": 5}, TypeError, "needs budget="),
         ("inspection", {"end": 90, "step": 50, **COSTS}, ValueError, "step: "),
+        ("inspection", {"end": 9, "step": 1, **COSTS}, ValueError, "budget: No plan"),
         ("acceptance", {"limit": 40, "bad": 0.01}, ValueError, "bad: .*larger share"),
         ("acceptance", {"limit": 40, "bad": 0.022}, ValueError, "bad: .*further apart"),
     ],

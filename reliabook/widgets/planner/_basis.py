@@ -87,14 +87,14 @@ class Basis:
             name = self.name or getattr(data.source, "name", "")
             counts = f"{data.n:,} units, {data.failures:,} failed"
             rows += [
-                ("Fitted to", f"{name}: {counts}" if name else counts),
-                ("B10 life", f"{b10} (95% interval {number(low, 3)} to {number(high, 3)})"),
+                ("Data", f"{name}: {counts}" if name else counts),
+                ("B10", f"{b10} (95% interval {number(low, 3)} to {number(high, 3)})"),
             ]
         else:
             if self.points:
                 both = (f"{percent(p)} by {timed(t, self.unit)}" for t, p in self.points)
-                rows.append(("Judged from", " and ".join(both)))
-            rows.append(("B10 life", b10))
+                rows.append(("Points", " and ".join(both)))
+            rows.append(("B10", b10))
         return rows
 
     @cached_property

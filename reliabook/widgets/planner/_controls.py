@@ -17,7 +17,7 @@ FORM_STYLE = f"""<style>{STYLE}
 .reliabook-planner .rb-plan {{ padding: .4em .9em .8em; }}
 .reliabook-planner .rb-step {{ font-size: 1.25em; font-weight: 600; margin: .9em 0 .3em;
   padding-bottom: .15em; border-bottom: 2px solid var(--jp-brand-color1, #0b5c8f); }}
-.reliabook-planner .rb-hint {{ color: var(--jp-ui-font-color2, #55636f); }}
+.reliabook-planner .rb-hint {{ display: block; padding-left: .5em; opacity: .75; }}
 .reliabook-planner .rb-error {{ display: block; color: #8f1d14; background: #fdecea;
   border-left: 3px solid #c5221f; padding: .2em .6em; overflow-wrap: anywhere; }}
 .reliabook-planner a.rb-save {{ display: inline-block; margin: .4em 0; padding: .5em 1.4em;

@@ -20,11 +20,11 @@ body { font: 13px system-ui, sans-serif; color: #1c2733; margin: 0 1em 1em; }
 </style>"""
 
 
-def frame(title: str, page: str) -> str:
+def frame(title: str, page: str, height: int) -> str:
     """Put a page in a frame, which keeps its styles apart and lets it run no script."""
     return (
         f'<div><iframe title="{escape(title)}" sandbox srcdoc="{escape(page)}" style="width:100%;'
-        'height:44em;box-sizing:border-box;border:1px solid #c9d6df;background:#fff">'
+        f'height:{height}px;box-sizing:border-box;border:1px solid #c9d6df;background:#fff">'
         "</iframe></div>"
     )
 
@@ -37,7 +37,7 @@ class Preview:
     """A widget, so that the page, whose figures vary by machine, is not saved in the notebook."""
 
     def __init__(self, page: str) -> None:
-        self._frame = frame("The test plan", page)
+        self._frame = frame("The test plan", page, 1320)
 
     def __repr__(self) -> str:
         return "The page of the test plan appears here when this cell is run."
@@ -55,7 +55,7 @@ def still(form: w.Box, style: str) -> str:
     page = (
         f'<!DOCTYPE html><html lang="en"><meta charset="utf-8">{style}{_STILL_STYLE}{body}</html>'
     )
-    return frame("A picture of the planner's form", page)
+    return frame("A picture of the planner's form", page, 940)
 
 
 def _still(widget: w.Widget) -> str:

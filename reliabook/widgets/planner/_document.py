@@ -24,7 +24,7 @@ from reliabook.widgets.planner._question import Answer, Question
 from reliabook.widgets.planner._verdicts import ACCEPTANCE, DEMONSTRATION
 
 QUESTIONS = {q.name: q for q in (SAMPLE_SIZE, DEMONSTRATION, INSPECTION, ACCEPTANCE)}
-LONGEST = {"title": 120, "author": 120, "notes": 600, "unit": 30}
+LONGEST = {"title": 120, "author": 120, "notes": 300, "unit": 30}
 
 
 @dataclass(frozen=True, repr=False)

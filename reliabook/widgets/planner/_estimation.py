@@ -208,9 +208,18 @@ def inspections(
     costs = inspection.Costs(unit=unit_cost, setup=setup_cost, inspection=inspection_cost)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        best = inspection.optimize(
-            life, goal, costs, budget=budget, end=end, grid=step, min_inspections=fewest
-        )
+        try:
+            best = inspection.optimize(
+                life, goal, costs, budget=budget, end=end, grid=step, min_inspections=fewest
+            )
+        except ValueError as error:
+            if "max_no_estimate" not in str(error):
+                raise
+            raise FieldError(
+                "budget",
+                "No plan within these limits is likely enough to give an estimate. "
+                "Raise the budget, allow a later inspection, or shorten the step.",
+            ) from None
     plan = inspection.afford(best.times, life, costs, budget=budget, overrun=_OVERRUN)
     fixed = unit_cost * plan.n + setup_cost * len(plan.times)
     over = (
@@ -275,11 +284,11 @@ SAMPLE_SIZE = Question(
             "Precision factor",
             "factor",
             1.5,
-            "The interval runs from estimate ÷ factor to estimate × factor.",
+            "Interval: estimate ÷ factor to × factor.",
             least=1,
         ),
         _CONFIDENCE,
-        Field("chance", "Chance of reaching that precision", "share", 0.8, least=0.1),
+        Field("chance", "Chance of reaching it", "share", 0.8, least=0.1),
         Field("end", "Test length", "time", lambda life: life.quantile(0.25)),
     ),
     sample_size,

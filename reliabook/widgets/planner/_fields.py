@@ -106,7 +106,7 @@ def exact(value: float) -> str:
 
 
 def timed(time: float, unit: str, digits: int | None = None) -> str:
-    return f"{exact(time) if digits is None else number(time, digits)} {unit}".strip()
+    return f"{exact(time) if digits is None else number(time, digits)} {unit or 'time units'}"
 
 
 def plain_text(name: str, value: Any, most: int) -> str:

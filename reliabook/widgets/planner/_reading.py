@@ -12,24 +12,24 @@ from reliabook.widgets.planner._fields import Field, FieldError
 
 # Each option's label, and either its placeholder or its choices.
 OPTIONS: dict[str, tuple[str, str | dict[str, Any]]] = {
-    "columns": ("Columns", "time = Hours run; status = Code"),
-    "failed": ("Status that means failed", "1"),
-    "running": ("Status that means still running", "0; blank"),
+    "columns": ("Columns", "e.g. time = Hours run"),
+    "failed": ("Status that means failed", "e.g. 1"),
+    "running": ("Status that means still running", "e.g. 0; blank"),
     "decimal": ("Decimal mark", {"Detect": None, "Point (1,234.5)": ".", "Comma (1.234,5)": ","}),
     "day_first": ("Dates", {"Detect": None, "Day first": True, "Month first": False}),
-    "as_of": ("Still running on", "2024-03-25"),
+    "as_of": ("Still running on", "e.g. 2024-03-25"),
     "n": ("Units put on test", "for an inspection table"),
     "blank_cause": (
         "A blank cause means",
         {"Ask": None, "Still running": "running", "Failed, cause unknown": "unknown"},
     ),
     "sheet": ("Sheet", "name"),
-    "encoding": ("Encoding", "cp1252"),
-    "skip_rows": ("Rows to leave out", "14; 20"),
+    "encoding": ("Encoding", "e.g. cp1252"),
+    "skip_rows": ("Rows to leave out", "e.g. 14; 20"),
 }
 
 _REMEDIES = {
-    "failed": "Correct it, or say here which values mean failed and which still running.",
+    "failed": "Say here which value means failed, or which means still running.",
     "decimal": "Choose the decimal mark.",
     "day_first": "Choose which comes first.",
     "as_of": "Give the date until which units with no end date ran, such as 2024-03-25.",

@@ -11,6 +11,7 @@ from reliabook import acceptance, demonstration
 from reliabook.plans import TimeCensored
 from reliabook.plots.acceptance import oc_plot
 from reliabook.plots.demonstration import pass_probability
+from reliabook.quantities import Sigma
 from reliabook.simulation import simulate
 from reliabook.widgets.planner._basis import Basis
 from reliabook.widgets.planner._fields import Field, FieldError, exact, percent, timed
@@ -26,6 +27,16 @@ from reliabook.widgets.planner._question import (
 
 # Calibration simulates each size over 100,000 times, which past this takes minutes.
 _MOST_FAILURES_TO_CALIBRATE = 500
+
+
+def _plausible_sigmas(basis: Basis) -> tuple[tuple[float, ...], str]:
+    """The least and greatest spread of log life to try, and where they come from."""
+    if basis.fit is not None and not basis.fit.known_shape:
+        low, high = basis.fit.interval(Sigma())
+        if low > 0 and np.isfinite(high):
+            return (float(f"{low:.4g}"), float(f"{high:.4g}")), "to the end of its 95% interval"
+    sigmas = tuple(float(f"{basis.life.sigma * ratio:.4g}") for ratio in (0.8, 1.25))
+    return sigmas, "by a factor of 1.25"
 
 
 def demonstrate(
@@ -51,18 +62,25 @@ def demonstrate(
     )
     check_work(demo.n * max(scaled(life, 0.8).cdf(end), demo.life().cdf(end)), runs)
     truths = {
-        "Only just meets it": demo.life(),
+        "Borderline": demo.life(),
         "Life 20% shorter": scaled(life, 0.8),
         "As planned": life,
     }
+    places = max(2, int(-np.log10(1 - reliability)))
     columns = []
     for name, truth in truths.items():
         seen = simulate(TimeCensored(demo.n, end), truth, runs=runs, seed=seed).failures
         chances = np.mean(seen <= failures), demo.pass_probability(truth)
         columns.append(
-            [name, f"{truth.sf(time):.2%}", f"{seen.mean():.1f}", *(f"{p:.1%}" for p in chances)]
+            [
+                name,
+                f"{truth.sf(time):.{places}%}",
+                f"{seen.mean():.1f}",
+                *(f"{p:.1%}" for p in chances),
+            ]
         )
-    weakest = min(demo.true_confidence(sigma=life.sigma * ratio) for ratio in (0.8, 1.25))
+    sigmas, doubt = _plausible_sigmas(basis)
+    weakest = min(demo.true_confidence(sigma=sigma) for sigma in sigmas)
     passing, length = demo.pass_probability(life), timed(end, basis.unit)
     rule = (
         "none fails" if failures == 0 else f"no more than {failures:,} fail{'s' * (failures == 1)}"
@@ -72,12 +90,18 @@ def demonstrate(
     if life.sf(time) <= reliability:
         cautions.append(
             f"By the planning values the product misses the requirement: its reliability is "
-            f"{life.sf(time):.2%}. No test can be expected to pass it."
+            f"{life.sf(time):.{places}%}. No test can be expected to pass it."
         )
     elif passing < 0.8:
         cautions.append(
             f"A product as good as planned fails this test {1 - passing:.0%} of the time. "
             "Allowing more failures takes more units, but lowers that risk."
+        )
+
+    if weakest < confidence - 0.1:
+        cautions.append(
+            f"The verdict leans on the shape, and the confidence could be as low as {weakest:.0%}. "
+            "A test nearer in length to the required life leans on it less."
         )
 
     def draw(ax: Axes) -> None:
@@ -112,19 +136,20 @@ def demonstrate(
         ),
         table_note=monte_carlo_note(runs, seed),
         assumptions=[
-            "The shape is known. If the spread of log life is 20% less or 25% more than planned, "
-            f"the confidence may be {weakest:.1%}."
+            "The test lasts just the required life, so a pass holds whatever the family or shape."
+            if end == time
+            else f"The shape is as planned. If it is out {doubt}, the confidence is {weakest:.1%}."
         ],
         code=f"""\
 demo = rb.demonstration.plan(time={time}, reliability={reliability}, confidence={confidence},
     end={end}, failures={failures}, family=rb.{basis.family}, sigma=life.sigma)
-weakest = min(demo.true_confidence(sigma=life.sigma * ratio) for ratio in (0.8, 1.25))
+weakest = min(demo.true_confidence(sigma=sigma) for sigma in {sigmas})
 print(f"{{demo.n:,}} units; confidence {{weakest:.1%}} if the shape is out")
 shorter = rb.{basis.family}.from_mu_sigma(life.mu + np.log(0.8), life.sigma)
 for truth in (demo.life(), shorter, life):
     seen = rb.simulate(rb.TimeCensored(demo.n, demo.end), truth, runs={runs}, seed={seed}).failures
-    print(f"{{truth.sf(demo.time):.2%}} {{seen.mean():.1f}} {{np.mean(seen <= demo.failures):.1%}}",
-          f"{{demo.pass_probability(truth):.1%}}")""",
+    print(f"{{truth.sf(demo.time):.{places}%}} {{seen.mean():.1f}}",
+          f"{{np.mean(seen <= demo.failures):.1%}} {{demo.pass_probability(truth):.1%}}")""",
         draw=draw,
         caption="The chance of passing. The dotted line is the requirement.",
         cautions=cautions,
@@ -205,7 +230,7 @@ def accept(
             (f"{plan.n:,}", "units a lot"),
             (rejected, "producer's risk"),
             (passed, "consumer's risk"),
-            (columns[0][3], f"{basis.unit or 'long'} on average for a good lot"),
+            (columns[0][3], f"{basis.unit or 'time units'} on average for a good lot"),
         ],
         steps=[
             f"Draw {counted(plan.n, 'unit')} at random from the lot and start them together.",
@@ -252,8 +277,8 @@ DEMONSTRATION = Question(
     "What pass-or-fail test shows that a reliability requirement is met?",
     (
         Field("time", "Required life", "time", lambda life: life.quantile(0.01)),
-        Field("reliability", "Share that must survive it", "share", 0.9),
-        Field("confidence", "Confidence", "share", 0.9),
+        Field("reliability", "Share that must survive it", "share", 0.9, least=0.01),
+        Field("confidence", "Confidence", "share", 0.9, least=0.01),
         Field(
             "end",
             "Test length",
@@ -281,7 +306,7 @@ ACCEPTANCE = Question(
         Field("bad", "Nonconforming in a bad lot", "share", 0.08),
         Field("producer", "Risk of rejecting a good lot", "share", 0.05, most=0.5),
         Field("consumer", "Risk of accepting a bad lot", "share", 0.1, most=0.5),
-        Field("stop", "Stop when this share has failed", "share", 0.5),
+        Field("stop", "Stop when this share has failed", "share", 0.5, least=0.01),
         Field("end", "Time limit", "time", None, "Leave empty for none."),
     ),
     accept,
