@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
 from reliabook.exercises import marking
@@ -25,7 +26,11 @@ PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
 
 def for_the_web(notebook: NotebookNode, page: str, site: Path) -> NotebookNode:
     """Rewrite the notebook in place, and write its explorers' frames into the site."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    for data in (output.get("data", {}) for output in outputs):
+        if 'class="dataframe"' in data.get("text/html", ""):
+            data["text/html"] = _one_header_row(data["text/html"])
+
     explorers = (output for output in outputs if FRAMES_MIME in output.get("data", {}))
     for number, output in enumerate(explorers, 1):
         declared = output.data[FRAMES_MIME]
@@ -46,6 +51,25 @@ def for_the_web(notebook: NotebookNode, page: str, site: Path) -> NotebookNode:
 
 def _html(text: str) -> NotebookNode:
     return nbformat.v4.new_markdown_cell(text)
+
+
+def _one_header_row(table: str) -> str:
+    """pandas gives the names of the index a row of their own; move them into the empty corner."""
+    soup = BeautifulSoup(table, "html.parser")
+    rows = soup.select("thead tr")
+    if len(rows) != 2:
+        return table
+    columns, names = (row.select("th") for row in rows)
+    if len(columns) != len(names) or any(
+        a.text and b.text for a, b in zip(columns, names, strict=True)
+    ):
+        return table
+    for corner, name in zip(columns, names, strict=True):
+        if name.text:
+            name["class"] = "index-name"
+            corner.replace_with(name)
+    rows[1].decompose()
+    return str(soup)
 
 
 def _save(encoded: str, kind: str, site: Path) -> str:
