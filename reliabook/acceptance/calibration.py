@@ -42,7 +42,8 @@ def calibrated_plan(
 
     The simulation follows practice: the specification limit and the time limit are fixed, the
     shape is the planning shape, and the lot's scale gives the good or the bad fraction. Both
-    simulated risks must lie three standard errors below the agreed ones.
+    simulated risks must lie three standard errors below the agreed ones. It takes a few seconds
+    for tests with tens of failures, and longer in proportion for larger ones.
 
     Parameters
     ----------
@@ -79,7 +80,10 @@ def calibrated_plan(
         seed=seed_number(seed),
     )
     max_n = _checks.whole("max_n", max_n)
-    plan = search.first_plan(MIN_R, max_n)
+    # Large samples are slow to simulate, and there the formula is good enough to give up on.
+    reach = max(2 * max_n, 1000)
+    hopeless = _large_sample.least_size(risks, life, search.censoring, math.inf, reach) is None
+    plan = None if hopeless else search.first_plan(MIN_R, max_n)
     if plan is None:
         short = search.end < math.inf and bool(
             _large_sample.least_size(risks, life, search.censoring, math.inf, max_n)

@@ -45,11 +45,8 @@ def oc_plot(
     grid = np.linspace(0, top, 150)
     ax.plot(grid, plan.acceptance_probability(grid), "-", color="C0", label="Large-sample")
     ax.plot(table.index, table["simulated"], "o", color="C1", markersize=5, label="Simulated")
-    for fraction, chance, marker, label in [
-        (risks.good, 1 - risks.producer, "^", "Good lot: at least this"),
-        (risks.bad, risks.consumer, "v", "Bad lot: at most this"),
-    ]:
-        ax.plot(fraction, chance, marker, color="black", fillstyle="none", ms=11, label=label)
+    agreed = [risks.good, risks.bad], [1 - risks.producer, risks.consumer]
+    ax.plot(*agreed, "_", color="black", markersize=26, markeredgewidth=1.5, label="Agreed risks")
     ax.set(xlim=(0, top), ylim=(-0.02, 1.02))
     ax.set(xlabel="Share of the lot below the limit", ylabel="Chance of acceptance")
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0 if top >= 0.1 else None))
@@ -120,6 +117,7 @@ def cost_plot(
     ax.set_xlim(right=1.15 * edge.max() or None)
     ax.set_ylim(len(labels) - 0.5, -0.5)
     ax.set_xlabel(with_unit("Expected cost of a lot", unit))
+    ax.xaxis.set_major_formatter("{x:,.10g}")
     ax.grid(False, axis="y")
     ax.legend(ncols=4, loc="lower center", bbox_to_anchor=(0.5, 1), columnspacing=1.2)
     return ax

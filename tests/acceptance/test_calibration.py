@@ -57,3 +57,8 @@ def test_the_plan_keeps_the_seed_that_it_drew(life):
 def test_impossible_requests_name_the_cause(risks, life, options, message):
     with pytest.raises(ValueError, match=message):
         calibrated_plan(risks, life, limit=40, censoring=0.5, seed=1, **options)
+
+
+def test_lots_too_alike_are_refused_without_simulating(life):
+    with pytest.raises(ValueError, match="Move good and bad apart"):
+        calibrated_plan(Risks(0.02, 0.0201), life, limit=40, censoring=0.5)

@@ -17,10 +17,10 @@ def ax():
 
 
 def test_oc_plot_draws_both_curves_and_the_agreed_points(ax):
-    curve, simulated, good, bad = oc_plot(PLAN, ax=ax, runs=500).lines
+    curve, simulated, agreed = oc_plot(PLAN, ax=ax, runs=500).lines
     assert curve.get_ydata() == pytest.approx(PLAN.acceptance_probability(curve.get_xdata()))
     assert list(simulated.get_ydata()) == PLAN.oc_curve(runs=500).simulated.tolist()
-    assert np.r_[good.get_xydata()[0], bad.get_xydata()[0]].tolist() == [0.02, 0.95, 0.08, 0.1]
+    assert agreed.get_xydata().ravel().tolist() == [0.02, 0.95, 0.08, 0.1]
 
 
 def test_every_path_ends_on_the_stopping_rule(ax):
