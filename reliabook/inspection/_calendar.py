@@ -45,8 +45,6 @@ class Calendar:
             raise ValueError(f"grid has no time between min_gap = {gap:g} and end = {end:g}")
         if points[-1] >= end * (1 - SLACK):
             points[-1] = end
-        elif pinned:
-            raise ValueError(f"inspect_at_end needs end = {end:g} to be on the grid")
         gap = max(gap, float(np.diff(points).min(initial=end)))
         return cls(float(points[0]), float(points[-1]), gap, 1.0, points, pinned)
 

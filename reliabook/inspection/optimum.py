@@ -37,7 +37,7 @@ def optimize(
     max_inspections: int | None = None,
     min_gap: float = 0.0,
     grid: ArrayLike | None = None,
-    inspect_at_end: bool = False,
+    inspect_at_end: bool = True,
     max_no_estimate: float = 0.01,
     known_shape: bool = False,
 ) -> Inspected:
@@ -61,7 +61,8 @@ def optimize(
         The limit on the expected cost. To limit the chance of an overrun, pass the plan's times
         to :func:`afford` with ``overrun=``.
     end : float
-        The latest time for an inspection. The best plan may finish sooner.
+        The end of the test, when the last inspection is made. With a ``grid``, that is the last
+        grid time not after ``end``.
     min_inspections : int
         The fewest inspection times. Two unknown parameters always get at least two.
     max_inspections : int, optional
@@ -72,8 +73,8 @@ def optimize(
         Inspect only at multiples of this step (24 for whole days, if times are in hours), or
         only at these times.
     inspect_at_end : bool
-        Hold the last inspection at ``end``. A plan that finishes sooner can see too few failures
-        if the units outlive their planning values.
+        Set this to false to let the test finish before ``end``. That can be more precise at the
+        planning values, but may see too few failures if the units outlive them.
     max_no_estimate : float
         The greatest acceptable chance that the data give no estimate, computed exactly. The
         large-sample formula alone can favour inspections so close together, or so early, that
@@ -111,7 +112,7 @@ def optimize(
     >>> costs = rb.inspection.Costs(unit=0, setup=1, inspection=1)
     >>> plan = rb.inspection.optimize(life, rb.Quantile(0.1), costs, budget=1200, end=3000, grid=24)
     >>> plan.n, plan.times
-    (610, (576.0, 1632.0))
+    (622, (960.0, 3000.0))
     """
     return _best_plan(
         [checked_life(life)],
@@ -167,7 +168,7 @@ def optimize_robust(
     ...     lives, rb.Quantile(0.1), costs, budget=1200, end=3000, grid=100
     ... )
     >>> plan.n, plan.times
-    (601, (600.0, 2800.0))
+    (604, (800.0, 3000.0))
     """
     if not isinstance(lives, Iterable):
         raise TypeError(f"lives must be a list of lives, got {lives!r}; for one, use optimize")

@@ -13,7 +13,8 @@ from reliabook.inspection._criterion import Goal
 LIFE = rb.Weibull(scale=6000, shape=1.4)
 B10 = rb.Quantile(0.1)
 COSTS = Costs(setup=1, inspection=1)
-USUAL = {"budget": 1200, "end": 3000}
+# Letting the test finish early gives the search the most room to go wrong.
+USUAL = {"budget": 1200, "end": 3000, "inspect_at_end": False}
 
 
 def variance(plan, life, quantity=B10):
@@ -59,7 +60,7 @@ def test_matches_brute_force_on_a_grid(life, quantity, costs):
 def test_matches_brute_force_under_every_limit_at_once():
     grid = [100, 350, 400, 700, 950, 1000, 1400, 1800, 2100, 2700, 2900, 3000]
     limits = {"min_inspections": 4, "max_inspections": 5, "min_gap": 400, "inspect_at_end": True}
-    plan = optimize(LIFE, B10, COSTS, **USUAL, grid=[0, *grid, 4000], **limits)
+    plan = optimize(LIFE, B10, COSTS, **USUAL | limits, grid=[0, *grid, 4000])
     allowed = [
         times
         for times in schedules(grid, (4, 5))
@@ -76,7 +77,7 @@ def test_beats_a_general_global_optimiser_at_any_times():
         return variance(afford(np.cumsum(gaps), life, costs, budget=1200), life)
 
     rival = differential_evolution(loss, [(10, 1500)] * 3, seed=1, maxiter=40, polish=False)
-    plan = optimize(life, B10, costs, budget=1200, end=4500, min_inspections=3, max_inspections=3)
+    plan = optimize(life, B10, costs, **USUAL | {"end": 4500}, min_inspections=3, max_inspections=3)
     assert 0.98 * rival.fun < variance(plan, life) <= rival.fun
 
 
@@ -100,9 +101,14 @@ def test_the_unit_of_time_does_not_matter(unit):
     costs = Costs(unit=4, setup=5, inspection=1)
     hours = optimize(LIFE, B10, costs, **USUAL)
     life = rb.Weibull(scale=6000 * unit, shape=1.4)
-    other = optimize(life, B10, costs, budget=1200, end=3000 * unit)
+    other = optimize(life, B10, costs, **USUAL | {"end": 3000 * unit})
     assert other.n == hours.n
     np.testing.assert_allclose(np.array(other.times) / unit, hours.times, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("grid", "last"), [(None, 3000), (24, 3000), (7, 2996)])
+def test_by_default_the_test_runs_to_its_end(grid, last):
+    assert optimize(LIFE, B10, COSTS, budget=1200, end=3000, grid=grid).end == last
 
 
 def test_the_same_call_gives_the_same_plan():
@@ -112,7 +118,7 @@ def test_the_same_call_gives_the_same_plan():
 
 def test_an_exponential_life_needs_one_look_at_1_594_mean_lives():
     # The information about log(mean) from one look at x means is x**2 / (exp(x) - 1).
-    plan = optimize(rb.Exponential(scale=100), rb.Mean(), COSTS, budget=1200, end=3000)
+    plan = optimize(rb.Exponential(scale=100), rb.Mean(), COSTS, **USUAL)
     assert plan.n == 1199
     assert plan.times == pytest.approx([159.362], rel=1e-4)
 
@@ -126,7 +132,7 @@ def test_a_known_shape_is_an_exponential_life_in_disguise():
 def test_the_last_look_comes_early_when_every_unit_would_have_failed():
     life = rb.Weibull(scale=500, shape=2)
     free = optimize(life, rb.Shape(), COSTS, **USUAL, max_inspections=4)
-    pinned = optimize(life, rb.Shape(), COSTS, **USUAL, max_inspections=4, inspect_at_end=True)
+    pinned = optimize(life, rb.Shape(), COSTS, budget=1200, end=3000, max_inspections=4)
     assert free.times[-1] < 1500
     assert pinned.times[-1] == 3000
     assert variance(free, life, rb.Shape()) < variance(pinned, life, rb.Shape())
@@ -232,7 +238,6 @@ def test_one_plausible_life_is_the_plain_optimum():
         ({"grid": 5000}, "grid has no time"),
         ({"grid": [900, 600]}, "grid must increase"),
         ({"grid": 1e-6}, "leave it out"),
-        ({"grid": 7, "inspect_at_end": True}, "on the grid"),
         ({"max_no_estimate": 5}, "max_no_estimate is a probability"),
     ],
 )

@@ -50,6 +50,8 @@ def test_comparison_draws_a_line_for_each_plan_with_its_errors(ax):
 def test_the_lowest_contour_is_at_the_optimum(ax):
     limits = {"budget": 1200, "end": 3000}
     inspection.two_looks(LIFE, rb.Quantile(0.1), COSTS, **limits, ax=ax)
-    best = rb.inspection.optimize(LIFE, rb.Quantile(0.1), COSTS, **limits, grid=60)
+    best = rb.inspection.optimize(
+        LIFE, rb.Quantile(0.1), COSTS, **limits, grid=60, inspect_at_end=False
+    )
     error = rb.precision(best, LIFE, rb.Quantile(0.1)).relative_standard_error
     assert ax.collections[0].levels[0] == pytest.approx(error)

@@ -169,16 +169,16 @@ def test_large_sample_errors_of_the_fixed_schedules():
 def test_optima(life, known_times, known_error, finishing_early):
     """Independent optima with the last look at 3000 h are matched, and beaten by ending sooner."""
     limits = {"budget": 1200, "end": 3000, "min_inspections": len(known_times)}
-    pinned = optimize(life, B10, SETUP_1, **limits, inspect_at_end=True)
+    pinned = optimize(life, B10, SETUP_1, **limits)
     assert pinned.times == pytest.approx(known_times, rel=0.03)
     assert error(pinned, life) == pytest.approx(known_error, rel=1e-3)
     assert error(pinned, life) <= error(afford(known_times, life, SETUP_1, budget=1200), life)
-    free = optimize(life, B10, SETUP_1, **limits)
+    free = optimize(life, B10, SETUP_1, **limits, inspect_at_end=False)
     assert error(free, life) == pytest.approx(finishing_early, rel=1e-3)
 
 
 def test_simulation_confirms_the_gain():
-    best = optimize(CURVE_1, B10, SETUP_1, budget=1200, end=3000)
+    best = optimize(CURVE_1, B10, SETUP_1, budget=1200, end=3000, inspect_at_end=False)
     table = compare([plan("T3"), best], CURVE_1, SETUP_1, quantities=B10, seed=1)
     rmse = table.loc[table["quantity"] == "B10", "relative_rmse"]
     assert list(rmse) == pytest.approx([0.1124, 0.0833], rel=0.03)
