@@ -34,6 +34,9 @@ parts:
       - file: book/13-your-own-test
   - caption: Appendices
     chapters:
+      - file: book/teaching
+      - file: book/sources
+      - file: book/notation
       - file: book/api/index
         sections:
           - file: book/api/lives

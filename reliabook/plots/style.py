@@ -8,6 +8,7 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import XAxis
 
 from reliabook._checks import one_of
 
@@ -100,13 +101,20 @@ class _RoundLogLocator(ticker.Locator):
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         assert self.axis is not None
-        most = int(np.clip(self.axis.get_tick_space(), 3, 9))
+        # Matplotlib counts a tick's space as three font sizes along x, and two along y.
+        space = max(self.axis.get_tick_space(), 2)
         if vmax / vmin < 4:
-            return ticker.MaxNLocator(most - 1, steps=[1, 2, 5, 10]).tick_values(vmin, vmax)
-        decades = np.arange(np.floor(np.log10(vmin)), np.ceil(np.log10(vmax)) + 1)
-        for steps in ([1, 2, 3, 5], [1, 2, 5], [1, 3], [1]):
-            ticks = np.outer(10.0**decades, steps).ravel()
+            return ticker.MaxNLocator(min(space, 9) - 1, steps=[1, 2, 5, 10]).tick_values(
+                vmin, vmax
+            )
+        first, last = np.floor(np.log10(vmin)), np.ceil(np.log10(vmax))
+        choices = [([1, 2, 3, 5], 1), ([1, 2, 5], 1), ([1, 3], 1)]
+        for steps, stride in choices + [([1], stride) for stride in range(1, 400)]:
+            ticks = np.outer(10.0 ** np.arange(first, last + 1, stride), steps).ravel()
             ticks = ticks[(ticks >= vmin * (1 - 1e-9)) & (ticks <= vmax * (1 + 1e-9))]
-            if ticks.size <= most:
-                return ticks
-        return ticks[:: -(-ticks.size // most)]
+            letters = max((len(_plain_number(tick)) for tick in ticks), default=0)
+            needed = 0.2 * (letters + 0.5) if isinstance(self.axis, XAxis) else 0.75
+            gap = np.diff(np.log10(ticks)).min(initial=np.inf) / np.log10(vmax / vmin)
+            if ticks.size <= 9 and gap * space >= needed:
+                break
+        return ticks
