@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 
 from reliabook.exercises import marking
-from tools.notebooks import WIDGET_MIME, tagged
+from tools.notebooks import WIDGET_MIME, alt_text, tagged
 from tools.refresh import PACKAGE_CHECK
 
 MIN_EXERCISES = 4
@@ -64,10 +64,9 @@ def _cell_problems(cell: NotebookNode) -> Iterator[str]:
         "NBVAL_" in cell.source
     ):
         yield "its output is exempt from testing"
-    alt = cell.metadata.get("mystnb", {}).get("image", {}).get("alt")
     for output in cell.get("outputs", []):
         text, data = _text(output), output.get("data", {})
-        if "image/png" in data and not alt and not text.startswith("Explorer ("):
+        if "image/png" in data and not alt_text(cell) and not text.startswith("Explorer ("):
             yield "a figure has no alt text (cell metadata mystnb.image.alt)"
         if output.output_type == "error" or output.get("name") == "stderr":
             yield f"it shows an error or a warning: {text[:80]!r}"

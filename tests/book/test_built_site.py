@@ -40,7 +40,7 @@ def test_every_picture_has_alt_text(pages):
         (path, image) for path, page in pages.items() for image in page.select("article img")
     ]
     assert len(pictures) > len(notebooks.chapters())
-    # Sphinx falls back on the file's name.
+    # Where there is none, Sphinx puts the file's name.
     unnamed = [path.name for path, image in pictures if image.get("alt", "") in ("", image["src"])]
     assert unnamed == []
 

@@ -5,6 +5,7 @@ import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
+from tools.website import tables
 from tools.website.pages import for_the_web
 
 TABLE = pd.DataFrame({"n": [20], "end": [400], "failures": [2]})
@@ -23,6 +24,16 @@ def test_index_names_join_the_header_where_there_is_room(tmp_path, table, header
     for_the_web(new_notebook(cells=[new_code_cell(outputs=[output])]), "page", tmp_path)
     rows = BeautifulSoup(output.data["text/html"], "html.parser").select("thead tr")
     assert [[cell.text for cell in row.select("th")] for row in rows] == header
+
+
+def test_only_columns_of_words_are_set_from_the_left():
+    table = pd.DataFrame({"n": [None, 2], "family": ["Weibull", ""], "why": ["Because " * 9, "No"]})
+    row = BeautifulSoup(tables.tidy(table.to_html()), "html.parser").select_one("tbody tr")
+    assert [cell.get("class") for cell in row.select("td")] == [
+        None,
+        ["words"],
+        ["words", "sentences"],
+    ]
 
 
 def test_consecutive_solution_cells_share_one_fold(tmp_path):

@@ -12,31 +12,38 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
 from reliabook.exercises import marking
 from reliabook.widgets.explorer import FRAMES_MIME
-from tools.notebooks import tagged
+from tools.notebooks import alt_text, tagged
 from tools.structure import BLANK_CHECK
+from tools.website import tables
 
-FRAMES_FOLDER = "_frames"
+PICTURES = "_pictures"
 PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
 
 
 def for_the_web(notebook: NotebookNode, page: str, site: Path) -> NotebookNode:
-    """Rewrite the notebook in place, and write its explorers' frames into the site."""
-    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    for data in (output.get("data", {}) for output in outputs):
-        if 'class="dataframe"' in data.get("text/html", ""):
-            data["text/html"] = _one_header_row(data["text/html"])
+    """Rewrite the notebook in place, and write its figures and frames into the site."""
 
-    explorers = (output for output in outputs if FRAMES_MIME in output.get("data", {}))
-    for number, output in enumerate(explorers, 1):
-        declared = output.data[FRAMES_MIME]
-        to_root = "../" * page.count("/")
-        sources = [to_root + _save(image, declared["kind"], site) for image in declared["images"]]
-        output.data = {"text/html": _explorer(declared, sources, f"explorer-{number}")}
+    def address(encoded: str, kind: str) -> str:
+        return "../" * page.count("/") + _save(encoded, kind, site)
+
+    numbers = itertools.count(1)
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            if declared := data.get(FRAMES_MIME):
+                sources = [address(image, declared["kind"]) for image in declared["images"]]
+                html = _explorer(declared, sources, f"explorer-{next(numbers)}")
+            elif 'class="dataframe"' in data.get("text/html", ""):
+                html = tables.tidy(data["text/html"])
+            elif "image/png" in data and "text/html" not in data:
+                html = _figure(address(data["image/png"], "png"), alt_text(cell), output.metadata)
+            else:
+                continue
+            output.data = {"text/html": html}
 
     cells = []
     for is_solution, run in itertools.groupby(notebook.cells, lambda c: tagged(c, "solution")):
@@ -53,32 +60,20 @@ def _html(text: str) -> NotebookNode:
     return nbformat.v4.new_markdown_cell(text)
 
 
-def _one_header_row(table: str) -> str:
-    """pandas gives the names of the index a row of their own; move them into the empty corner."""
-    soup = BeautifulSoup(table, "html.parser")
-    rows = soup.select("thead tr")
-    if len(rows) != 2:
-        return table
-    columns, names = (row.select("th") for row in rows)
-    if len(columns) != len(names) or any(
-        a.text and b.text for a, b in zip(columns, names, strict=True)
-    ):
-        return table
-    for corner, name in zip(columns, names, strict=True):
-        if name.text:
-            name["class"] = "index-name"
-            corner.replace_with(name)
-    rows[1].decompose()
-    return str(soup)
-
-
 def _save(encoded: str, kind: str, site: Path) -> str:
-    """One file a frame, so that a page loads only the frames that its reader asks for."""
+    """One file a picture, so that a page loads only those that its reader asks for."""
     image = b64decode(encoded)
-    name = f"{FRAMES_FOLDER}/{hashlib.sha256(image).hexdigest()[:16]}.{kind}"
-    (site / FRAMES_FOLDER).mkdir(parents=True, exist_ok=True)
+    name = f"{PICTURES}/{hashlib.sha256(image).hexdigest()[:16]}.{kind}"
+    (site / PICTURES).mkdir(parents=True, exist_ok=True)
     (site / name).write_bytes(image)
     return name
+
+
+def _figure(source: str, alt: str, metadata: dict[str, Any]) -> str:
+    """Loaded when the reader nears it, with its room kept so that the page does not jump."""
+    size = metadata.get("image/png", {})
+    room = "".join(f' {side}="{size[side]}"' for side in ("width", "height") if side in size)
+    return f'<a href="{source}"><img src="{source}" alt="{escape(alt)}"{room} loading="lazy"></a>'
 
 
 def _explorer(declared: dict[str, Any], sources: list[str], name: str) -> str:
