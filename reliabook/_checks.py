@@ -69,6 +69,8 @@ def instance(name: str, value: Any, kind: type, example: str) -> None:
 def vector(name: str, values: ArrayLike) -> Floats:
     """Copy the values into a one-dimensional array of floats."""
     try:
+        if np.asarray(values).dtype.kind in "mM":
+            raise TypeError("give durations in a unit, as in ages / np.timedelta64(1, 'D')")
         array = np.array(values, dtype=float, ndmin=1)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers only: {error}") from None

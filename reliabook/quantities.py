@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -213,7 +213,10 @@ class Sigma(Quantity):
 
 @dataclass(frozen=True, init=False)
 class Function(Quantity):
-    """Your own function of a life. A plain function is accepted too, and taken to be positive.
+    """Your own function of a life.
+
+    A plain function is accepted wherever a quantity is. It is treated as positive unless it is
+    seen to reach zero or below; use this class to say which it is.
 
     Parameters
     ----------
@@ -268,8 +271,8 @@ class Function(Quantity):
 QuantityLike = Quantity | Callable[[Any], Any]
 
 
-def as_quantity(quantity: QuantityLike) -> Quantity:
-    """Accept a quantity, or wrap a plain function of a life."""
+def as_quantity(quantity: QuantityLike, *lives: Life) -> Quantity:
+    """Accept a quantity, or wrap a plain function as positive unless these lives show otherwise."""
     if isinstance(quantity, Quantity):
         return quantity
     if isinstance(quantity, type) or not callable(quantity):
@@ -277,7 +280,19 @@ def as_quantity(quantity: QuantityLike) -> Quantity:
             "quantity must be one such as Quantile(0.1) or Mean(), or a function of a life; "
             f"got {quantity!r}"
         )
-    return Function(quantity)
+    function = Function(quantity)
+    with np.errstate(all="ignore"):
+        signed = any(np.any(function.value(life) <= 0) for life in lives)
+    return Function(quantity, domain="real") if signed else function
+
+
+def as_quantities(quantities: QuantityLike | Iterable[QuantityLike]) -> dict[str, QuantityLike]:
+    """One quantity or several, each under a label of its own."""
+    labelled: dict[str, QuantityLike] = {}
+    for quantity in quantities if isinstance(quantities, Iterable) else [quantities]:
+        name = as_quantity(quantity).name
+        labelled[f"{name} {len(labelled) + 1}" if name in labelled else name] = quantity
+    return labelled
 
 
 def checked_value(quantity: Quantity, life: Life) -> float:

@@ -46,6 +46,7 @@ def test_frames_and_scipy_round_trip():
         (lambda: rb.LifeData([1], [np.nan]), "row 0.*upper"),
         (lambda: rb.LifeData([1], [1], [0.5]), "row 0.*count"),
         (lambda: rb.LifeData([1, 2], [1]), "upper has 1"),
+        (lambda: rb.LifeData.from_times(pd.to_timedelta(["4 days"])), "durations in a unit"),
         (lambda: rb.LifeData([], []), "no units"),
         (lambda: rb.LifeData(["a"], [1]), "lower must hold numbers"),
         (lambda: rb.LifeData.from_times([1, 2], [1, 2]), "row 1.*failed"),

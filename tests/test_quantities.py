@@ -43,6 +43,17 @@ def test_a_scalar_function_is_called_run_by_run():
     assert study.summary(spread).index.tolist() == ["spread"]
 
 
+def test_plain_functions_may_be_negative_and_share_a_name():
+    plan, life = rb.TimeCensored(50, 60), LIVES[0]
+    functions = [lambda life: -life.mu, lambda life: life.mu - 4]
+    expected = rb.precision(plan, life, rb.Mu()).half_width
+    assert rb.precision(plan, life, functions[0]).half_width == pytest.approx(expected)
+    assert rb.lifetest.sample_size(life, functions[0], end=60, half_width=1.001 * expected) == 50
+    bias = rb.simulate(plan, life, runs=50, seed=1).summary([*functions, rb.Mu()])["bias"]
+    assert bias.tolist() == pytest.approx(bias["Mu"] * np.array([-1, 1, 1]))
+    assert len(rb.compare_families(rb.datasets.fans(), quantities=functions).columns) == 5
+
+
 def test_bad_quantities_are_named():
     plan = rb.TimeCensored(50, 60)
     with pytest.raises(ValueError, match="write 0.1"):
@@ -52,6 +63,6 @@ def test_bad_quantities_are_named():
     with pytest.raises(TypeError, match="quantity"):
         rb.precision(plan, LIVES[0], rb.Mean)
     with pytest.raises(ValueError, match="domain='real'"):
-        rb.precision(plan, LIVES[0], lambda life: -life.mu)
+        rb.precision(plan, LIVES[0], rb.Function(lambda life: -life.mu))
     with pytest.raises(ValueError, match="not finite"):
         rb.precision(plan, rb.Loglogistic(scale=60, shape=0.9), rb.Mean())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
@@ -15,6 +16,7 @@ from reliabook.files._header import (
     check_doubtful_columns,
     filled,
     find_header,
+    find_unit_column,
     is_remark,
     letter,
     looks_like_data,
@@ -41,6 +43,7 @@ def choose_columns(
     """Return the positions to ignore, and those of them to search for an overlooked status."""
     if not roles.keys() & {"time", "lower", "upper", "start", "end", "survivor_time", "status"}:
         raise no_time_column(names)
+    find_unit_column(names, roles, sample, options)
     check_doubtful_columns(names, roles, sample, options)
     ignored = [at for at in range(len(names)) if at not in roles.values()]
     settled = roles.keys() & {"status", "upper", "failures", "cumulative"}
@@ -97,6 +100,8 @@ def collect(
                 + (", or pass decimal=',' for one column of decimals" if delimiter == "," else ""),
                 "columns",
             )
+        if len(names) == 1 and options.decimal is None:
+            _check_spaces_join_digits(head)
         notes.append("There is no header; columns are named by letter.")
     else:
         title = _title(head[: header.position], head[header.position][0], notes)
@@ -143,6 +148,16 @@ def collect(
         title=title,
         notes=notes,
     )
+
+
+def _check_spaces_join_digits(rows: list[Record]) -> None:
+    for number, _, cells in rows:
+        if re.fullmatch(r"\d{1,3}( \d{3})+\+?", text := text_of(cells[0])):
+            raise ReadError(
+                f"Row {number}: {quote(text)} could be one time or several",
+                "Put each time on its own line, or pass decimal='.' if the spaces part thousands",
+                "decimal",
+            )
 
 
 def _row_list(numbers: list[int]) -> str:

@@ -7,7 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reliabook.files._errors import MAX_COLUMNS, ReadError, listing, quote, too_large
-from reliabook.files._names import CENSORED_HEADINGS, FAILED_HEADINGS, fold, resembles, understand
+from reliabook.files._names import (
+    CENSORED_HEADINGS,
+    FAILED_HEADINGS,
+    fold,
+    is_unit,
+    resembles,
+    understand,
+)
 from reliabook.files._options import Options
 from reliabook.files._status import WORDS
 from reliabook.files._table import Cell, text_of
@@ -171,6 +178,20 @@ def _split_status(found: dict[str, list[int]], names: list[str], taken: set[str]
         role = "remaining" if "removed" in set(found) | taken else "removed"
         found.setdefault(role, []).append(censored[0])
         status.remove(censored[0])
+
+
+def find_unit_column(
+    names: list[str], roles: dict[str, int], sample: Sequence[Sequence[Cell]], options: Options
+) -> None:
+    """Give the role "unit" to a column that names each row's unit of time."""
+    for position, name in enumerate(names):
+        if not understand(name).key.endswith(("unit", "units", "uom", "einheit")):
+            continue
+        texts = filled([row[position] for row in sample if len(row) > position])
+        if texts and all(map(is_unit, texts)) and name not in options.columns.values():
+            if roles.get("count") == position:
+                del roles["count"]
+            roles["unit"] = position
 
 
 def check_doubtful_columns(

@@ -41,16 +41,34 @@ def is_inspection_table(table: Table, options: Options) -> bool:
             or (removed is not None and not _complementary(status, removed))
             or (removed is not None and removed.heading.key not in CENSORED_HEADINGS)
         ):
+            if "count" in columns and "count" not in options.columns:
+                _check_count_is_not_at_risk(columns["count"], status)
             return False
     columns["failures"] = columns.pop("status")
     return True
 
 
-def _complementary(one: Column, other: Column) -> bool:
-    def ones(column: Column) -> Integers:
-        return np.array([text.startswith("1") for text in column.texts()], int)[column.codes]
+def _ones(column: Column) -> Integers:
+    return np.array([text.startswith("1") for text in column.texts()], int)[column.codes]
 
-    return is_binary(other) and bool((ones(one) + ones(other) == 1).all())
+
+def _complementary(one: Column, other: Column) -> bool:
+    return is_binary(other) and bool((_ones(one) + _ones(other) == 1).all())
+
+
+def _check_count_is_not_at_risk(count: Column, failed: Column) -> None:
+    """Ask about an "n" that is constant, or falls by the failures, as a number on test does."""
+    if count.heading.key not in ("n", "units", "numberofunits") or len(count.codes) < 3:
+        return
+    sizes = np.array([float(t) if t.isdecimal() else np.nan for t in count.texts()])[count.codes]
+    drops = -np.diff(sizes)
+    if sizes[0] > 1 and (np.array_equal(drops, _ones(failed)[:-1]) or (drops == 0).all()):
+        raise ReadError(
+            f"Column {quote(count.name)} could be the number on test at each inspection, "
+            "or the number of units in each row",
+            f"Pass columns={{'on_test': {count.name!r}}} or columns={{'count': {count.name!r}}}",
+            "columns",
+        )
 
 
 def read_inspections(table: Table, options: Options) -> tuple[Floats, Floats, Floats, str | None]:

@@ -40,7 +40,9 @@ def read_intervals(table: Table, options: Options) -> Intervals:
     recast(table, options)
     columns = table.columns
     if "time" in columns and is_inspection_table(table, options):
-        return Intervals("inspection table", *read_inspections(table, options))
+        if not _lists_failure_times(table, options):
+            return Intervals("inspection table", *read_inspections(table, options))
+        columns["count"] = columns.pop("failures")
     if "time" in columns and _counts_failures_only(table):
         intervals = _tallies_at_known_times(table, options)
     elif "upper" in columns:
@@ -149,6 +151,13 @@ def _bounds(table: Table, options: Options) -> Intervals:
         upper = np.where(running, np.inf, upper)
     unit = _one_unit(table, numbers, "lower", "upper")
     return Intervals("lower and upper bounds", lower, upper, _counts(table, numbers), unit)
+
+
+def _lists_failure_times(table: Table, options: Options) -> bool:
+    """Tell whether tallies stand beside "Failure time", with nothing to suggest inspections."""
+    key, roles = table.columns["time"].heading.key, table.columns.keys()
+    inspected = options.n is not None or roles & {"count", "on_test", "remaining"}
+    return ("fail" in key or key == "ttf") and {"failures", "removed"} <= roles and not inspected
 
 
 def _counts_failures_only(table: Table) -> bool:

@@ -226,7 +226,8 @@ def resembles(heading: str, role: str) -> bool:
     if key in _ROLE_OF:
         return False
     if role == "count" and (
-        key in ("number", "num", "weight", "weights")
+        key in ("num", "size", "weight", "weights")
+        or _words(heading)[:1] == ["number"]
         or not {"count", "qty", "quantity", "freq", "frequency"}.isdisjoint(_words(heading))
     ):
         return True

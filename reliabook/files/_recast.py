@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from reliabook.files._collect import no_time_column
 from reliabook.files._dates import holds_dates
 from reliabook.files._errors import ReadError, quote
-from reliabook.files._names import CENSORED_HEADINGS, FAILED_HEADINGS
+from reliabook.files._names import CENSORED_HEADINGS, FAILED_HEADINGS, unit_name
 from reliabook.files._options import Options
 from reliabook.files._status import (
     holds_labels,
@@ -16,6 +18,8 @@ from reliabook.files._table import Table
 def recast(table: Table, options: Options) -> None:
     """Settle the roles that a heading alone cannot, and leave one way of giving the times."""
     columns = table.columns
+    if "unit" in columns:
+        _check_one_unit(table)
     if "start" in columns and "end" not in columns and "time" not in columns:
         # "Installed, Failed" and "Installed, Removed" over dates.
         for role in ("status", "removed", "upper", "last_seen"):
@@ -28,7 +32,8 @@ def recast(table: Table, options: Options) -> None:
         _recast_two_lists(table, options)
     elif "time" in columns and "status" in columns and "failure" in columns["time"].heading.key:
         status = columns["status"]
-        if status.heading.key in CENSORED_HEADINGS and not holds_labels(status, options):
+        listed = "count" not in columns and not holds_labels(status, options)
+        if status.heading.key in CENSORED_HEADINGS and listed:
             columns["survivor_time"] = columns.pop("status")
 
     if "start" in columns and not columns.keys() & {"time", "upper"}:
@@ -60,6 +65,16 @@ def recast(table: Table, options: Options) -> None:
                 "columns",
             )
     raise no_time_column([*table.ignored, *(column.name for column in columns.values())])
+
+
+def _check_one_unit(table: Table) -> None:
+    column = table.columns["unit"]
+    units = np.array([unit_name(text) for text in column.texts()])[column.codes]
+    stated = units[units != ""][0]
+    other = (units != "") & (units != stated)
+    column.refuse(other, f"{{}} is not {stated}, as in the rows before", "Use one unit")
+    table.notes.append(f"Column {quote(column.name)} gives every time in {stated}.")
+    table.ignore("unit")
 
 
 def _recast_two_lists(table: Table, options: Options) -> None:

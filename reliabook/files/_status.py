@@ -29,7 +29,8 @@ WORDS = {
         RUNNING,
         """s, susp, suspended, suspension, suspend, c, cens, censor, censored, right, rc,
         right censored, survived, survivor, surviving, running, still running, working, alive, ok,
-        pass, passed, unfailed, not failed, no failure, in service, operating, runout, run out,
+        pass, passed, unfailed, not failed, did not fail, no failure, end of test, test ended,
+        in service, operating, runout, run out,
         removed, withdrawn, zensiert, intakt""",
     ),
     **_meaning(LEFT, "left, left censored, lc"),
@@ -38,6 +39,9 @@ WORDS = {
 _YES = ("1", "yes", "y", "true", "t", "ja", "wahr", "oui", "vrai", "si", "verdadero")
 _NO = ("0", "no", "n", "false", "f", "nein", "falsch", "non", "faux", "falso")
 _TRUTH = {**dict.fromkeys(_YES, True), **dict.fromkeys(_NO, False)}
+_SURVIVAL_REMARK = re.compile(
+    r"^\+$|\b(?:still (?:running|working)|not fail|no failure|end of test|surviv|suspend|censor)"
+)
 _LEGEND = re.compile(r"(\w+) ?[=:] ?([a-z]+(?: (?!\w+ ?[=:])[a-z]+)*)")
 
 
@@ -93,11 +97,14 @@ def _meanings(column: Column, present: set[str], options: Options) -> dict[str, 
     if failed & running:
         raise ValueError(f"failed and running both name {quote(min(failed & running))}")
     given = {**dict.fromkeys(failed, FAILED), **dict.fromkeys(running, RUNNING)}
-    legend = {
-        label(code): WORDS[word]
-        for code, word in _LEGEND.findall(fold(column.name))
-        if word in WORDS
-    }
+    key = column.heading.key
+    yes_fails = True if key in FAILED_HEADINGS else False if key in CENSORED_HEADINGS else None
+    legend = {}
+    for code, word in _LEGEND.findall(fold(column.name)):
+        if word in WORDS:
+            legend[label(code)] = WORDS[word]
+        elif word in _TRUTH and yes_fails is not None:
+            legend[label(code)] = FAILED if _TRUTH[word] == yes_fails else RUNNING
 
     meanings = dict(WORDS)
     if "p" in present and present <= {"p", "f"}:
@@ -105,8 +112,6 @@ def _meanings(column: Column, present: set[str], options: Options) -> dict[str, 
     if "t" in present:
         # Beside T, an F is "false".
         del meanings["f"]
-    key = column.heading.key
-    yes_fails = True if key in FAILED_HEADINGS else False if key in CENSORED_HEADINGS else None
     for text, meaning in (legend | given).items():
         if text in _TRUTH and text not in meanings:
             yes_fails = _TRUTH[text] == (meaning == FAILED)
@@ -148,6 +153,7 @@ def check_no_status_overlooked(table: Table) -> None:
         # Folding a million serial numbers would be slow, and none of them is a status.
         labels = {label(text) for text in texts if len(texts) < 50 or not str(text)[-1:].isdigit()}
         spelt_out = any(len(text) > 2 and WORDS.get(text) == RUNNING for text in labels)
+        spelt_out |= any(map(_SURVIVAL_REMARK.search, labels))
         # "failure" beside other remarks suggests that those other rows did not fail.
         spelt_out |= len(labels) > 1 and not labels.isdisjoint(("failed", "failure", "fail"))
         coded = (

@@ -13,6 +13,7 @@ from reliabook._checks import Floats, Seed
 from reliabook._display import number
 from reliabook._samples import Samples
 from reliabook.fitting.solver import Solution, solve
+from reliabook.life import Life
 from reliabook.quantities import Quantity
 
 _CELLS = 2**18
@@ -111,6 +112,7 @@ class LikelihoodRegion:
         b[np.outer(depths == 1, open_ended)] = _EDGE
         life = solution.likelihood.family._unchecked(*solution.likelihood.mu_sigma(a, b))
         values = np.asarray(quantity._linked(life), dtype=float)
+        _check_domain(quantity, life, values)
         runaway = 1e100 if quantity.domain == "real" else 400
         return np.where((b == _EDGE) & (np.abs(values) > runaway), values * np.inf, values)
 
@@ -143,6 +145,16 @@ class LikelihoodRegion:
         return np.hstack([likelihood.evaluate(a[piece], b[piece]) for piece in pieces])
 
 
+def _check_domain(quantity: Quantity, lives: Life, linked: Floats) -> None:
+    """Passing over values outside the domain would silently shorten the interval."""
+    lost = np.isnan(linked) & ~np.isnan(lives.mu)
+    if lost.any() and np.isfinite(quantity.value(lives)[lost]).any():
+        raise ValueError(
+            f"quantity {quantity.name} leaves its domain {quantity.domain!r} for lives that the "
+            "data allow; use Function(..., domain='real')"
+        )
+
+
 def bootstrap_limits(
     samples: Samples, solution: Solution, quantity: Quantity, z: float, runs: int, seed: Seed
 ) -> tuple[float, float, int]:
@@ -165,7 +177,9 @@ def bootstrap_limits(
         }
         known = float(sigma[0]) if solution.known_sigma else None
         refits = solve(Samples(**weighted, tallies={}), family, known)
-        parts.append(quantity._linked(family._unchecked(*refits.mu_sigma())))
+        lives = family._unchecked(*refits.mu_sigma())
+        parts.append(quantity._linked(lives))
+        _check_domain(quantity, lives, parts[-1])
     values = np.sort(np.concatenate(parts))
     missing = int(np.isnan(values).sum())
     if missing == runs:

@@ -18,7 +18,14 @@ from reliabook.fitting.intervals import Interval, LikelihoodRegion, bootstrap_li
 from reliabook.fitting.solver import Solution, solve
 from reliabook.life import Exponential, Life, Loglogistic, Lognormal, Weibull
 from reliabook.life.base import checked_family
-from reliabook.quantities import QuantityLike, as_quantity, checked_value
+from reliabook.quantities import (
+    Function,
+    Quantity,
+    QuantityLike,
+    as_quantities,
+    as_quantity,
+    checked_value,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,7 +71,7 @@ class Fit(Described):
 
     def standard_error(self, quantity: QuantityLike) -> float:
         """Standard error of the estimate, by the delta method."""
-        quantity = as_quantity(quantity)
+        quantity = as_quantity(quantity, self.life)
         checked_value(quantity, self.life)
         gradient = quantity.gradient(self.life)
         return float(np.sqrt(gradient @ self.covariance @ gradient))
@@ -92,8 +99,9 @@ class Fit(Described):
         runs, seed
             The number of bootstrap refits, and their seed.
         """
-        quantity = as_quantity(quantity)
         z = critical_value(confidence, side)
+        if not isinstance(quantity, Quantity):
+            quantity = self._with_domain(quantity, z)
         one_of("method", method, ("likelihood", "wald", "bootstrap"))
         if method == "wald" or self.estimate(quantity) != np.inf:
             checked_value(quantity, self.life)
@@ -114,6 +122,14 @@ class Fit(Described):
         with np.errstate(over="ignore"):
             low, high = quantity._link.inverse(linked).tolist()
         return Interval(low, high, quantity, confidence, method, side, missing)
+
+    def _with_domain(self, function: QuantityLike, z: float) -> Quantity:
+        """Take a plain function to be positive only if it is so for every plausible life."""
+        positive = as_quantity(function)
+        real = Function(positive.value, name=positive.name, domain="real", vectorized=True)
+        # Twice the reach of the interval takes in the bootstrap's refits too.
+        lowest = LikelihoodRegion(self._solution, 2 * max(z, 2)).limits(real)[0]
+        return real if lowest < 0 or self.estimate(real) == 0 else positive
 
     def _title(self) -> str:
         family = type(self.life).__name__
@@ -181,7 +197,7 @@ def compare_families(
     data: LifeData,
     families: Iterable[type[Life]] = (Weibull, Lognormal, Loglogistic, Exponential),
     *,
-    quantities: Iterable[QuantityLike] = (),
+    quantities: QuantityLike | Iterable[QuantityLike] = (),
 ) -> pd.DataFrame:
     """Fit several families and rank them by AIC, best first.
 
@@ -191,7 +207,7 @@ def compare_families(
     """
     import pandas as pd
 
-    wanted = [as_quantity(quantity) for quantity in quantities]
+    wanted = as_quantities(quantities)
     rows: dict[str, dict[str, Any]] = {}
     for family in families:
         try:
@@ -199,7 +215,7 @@ def compare_families(
         except NoEstimateError as error:
             rows[family.__name__] = {"note": str(error)}
         else:
-            estimates = {quantity.name: result.estimate(quantity) for quantity in wanted}
+            estimates = {name: result.estimate(quantity) for name, quantity in wanted.items()}
             rows[family.__name__] = {"loglik": result.loglik, "aic": result.aic, **estimates}
     if not rows:
         raise ValueError("families must name at least one family")

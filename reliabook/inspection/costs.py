@@ -169,7 +169,13 @@ def expected_inspections(plan: Inspected, life: Life) -> float:
 
 
 def afford(
-    times: ArrayLike, life: Life, costs: Costs, *, budget: float, overrun: float | None = None
+    times: ArrayLike,
+    life: Life,
+    costs: Costs,
+    *,
+    budget: float,
+    overrun: float | None = None,
+    known_shape: bool = False,
 ) -> Inspected:
     """The plan with the most units that a budget buys, for given inspection times.
 
@@ -186,11 +192,14 @@ def afford(
     overrun : float, optional
         Limit the chance of exceeding the budget to this instead. With 0 the budget holds
         whatever the life, even if no unit fails.
+    known_shape : bool
+        Whether the analysis will take the shape as known, which allows a single inspection.
 
     Raises
     ------
     ValueError
-        If the budget buys no unit, or if units are free so that it buys any number.
+        If the budget buys no unit, if units are free so that it buys any number, or if a single
+        inspection would have to estimate two parameters.
 
     Examples
     --------
@@ -204,6 +213,11 @@ def afford(
     326
     """
     looks = tuple(increasing_times("times", times).tolist())
+    if len(looks) == 1 and checked_life(life).fixed_sigma is None and not known_shape:
+        raise ValueError(
+            "times holds a single inspection, which cannot estimate two unknown parameters; "
+            "add an inspection, or pass known_shape=True"
+        )
     checked_life(life)
     budget = check_budget(costs, budget)
     if overrun is not None and non_negative("overrun", overrun) > 0:

@@ -120,7 +120,8 @@ def checked_target(
     known_shape: bool,
     share: float = 1.0,
 ) -> Target:
-    lives, quantity = checked_lives(life), as_quantity(quantity)
+    lives = checked_lives(life)
+    quantity = as_quantity(quantity, *lives)
     exactly_one(factor=factor, half_width=half_width)
     if factor is None:
         half_width = positive("half_width", half_width)

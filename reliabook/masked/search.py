@@ -218,6 +218,7 @@ class Search(Described):
 
     def _read_rates(self, rates: Any) -> list[float | Life]:
         """Each component's constant rate, or its life if the hazard varies."""
+        rates = rates.to_dict() if hasattr(rates, "to_dict") else rates
         if not isinstance(rates, Mapping):
             raise TypeError(f"rates must map each component to a rate or a life, got {rates!r}")
         if missing := listed(set(self.checks) - as_names("rates", list(rates), self.components)):

@@ -100,7 +100,8 @@ def precision(
     >>> round(rb.precision(rb.TimeCensored(80, 1000), life, rb.Quantile(0.1)).factor, 3)
     2.087
     """
-    plan, life, quantity = checked_plan(plan), checked_life(life), as_quantity(quantity)
+    plan, life = checked_plan(plan), checked_life(life)
+    quantity = as_quantity(quantity, life)
     critical_value(confidence, side)
     value = checked_value(quantity, life)
     covariance = planned_covariance(plan, life, known_shape or life.fixed_sigma is not None)

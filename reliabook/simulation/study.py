@@ -15,7 +15,7 @@ from reliabook.data import LifeData
 from reliabook.fitting.existence import REASONS
 from reliabook.life import Life
 from reliabook.plans import Plan
-from reliabook.quantities import Quantity, QuantityLike, as_quantity, checked_value
+from reliabook.quantities import Quantity, QuantityLike, as_quantities, as_quantity, checked_value
 from reliabook.simulation import statistics
 from reliabook.simulation.chunks import Job
 
@@ -93,7 +93,7 @@ class Study(Described):
 
     def standard_errors(self, quantity: QuantityLike) -> Floats:
         """The standard error that each run would report."""
-        quantity = as_quantity(quantity)
+        quantity = self._quantity(quantity)
         linked, error = self._linked(quantity)
         with np.errstate(all="ignore"):
             return np.where(np.isinf(error), np.inf, error * quantity._link.slope(linked))
@@ -102,7 +102,7 @@ class Study(Described):
         self, quantity: QuantityLike, *, confidence: float = 0.95, side: str = "both"
     ) -> Floats:
         """The precision factor that each run would report."""
-        quantity, z = as_quantity(quantity), critical_value(confidence, side)
+        quantity, z = self._quantity(quantity), critical_value(confidence, side)
         if quantity.domain == "real":
             raise ValueError(f"{quantity.name} can be negative, so use standard_errors")
         linked, error = self._linked(quantity)
@@ -111,7 +111,7 @@ class Study(Described):
 
     def statistics(self, quantity: QuantityLike, *, confidence: float = 0.95) -> dict[str, float]:
         """One row of ``summary``, as a dictionary."""
-        quantity, z = as_quantity(quantity), critical_value(confidence)
+        quantity, z = self._quantity(quantity), critical_value(confidence)
         truth, link = checked_value(quantity, self.life), quantity._link
         linked, error = self._linked(quantity)
         if self.no_estimate:
@@ -161,10 +161,14 @@ class Study(Described):
         """
         import pandas as pd
 
-        listed = quantities if isinstance(quantities, Iterable) else [quantities]
-        wanted = [as_quantity(quantity) for quantity in listed]
-        rows = [self.statistics(quantity, confidence=confidence) for quantity in wanted]
-        return pd.DataFrame(rows, index=pd.Index([q.name for q in wanted], name="quantity"))
+        wanted = as_quantities(quantities)
+        rows = [self.statistics(quantity, confidence=confidence) for quantity in wanted.values()]
+        return pd.DataFrame(rows, index=pd.Index(list(wanted), name="quantity"))
+
+    def _quantity(self, quantity: QuantityLike) -> Quantity:
+        if isinstance(quantity, Quantity):
+            return quantity
+        return as_quantity(quantity, self.life, self._lives())
 
     def _lives(self) -> Life:
         return self.family._unchecked(self.mu, self.sigma)

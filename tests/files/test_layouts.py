@@ -192,3 +192,23 @@ def test_long_files_of_dates(form):
     lines = [f"{a},{b}" for a, b in zip(start.strftime(form), end.strftime(form), strict=True)]
     data = rb.read_life_data("\n".join(["start,end", *lines, "1 Jan 2020,2 Jan 2020"]), unit="min")
     assert data.lower.tolist() == [*minutes, 1440]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ("Time,Units,Status\n100,h,F\n200,hours,S"),
+        ("Hours,Failure mode\n100,wear\n200,did not fail"),
+        ("Hours,Censored (0=yes 1=no)\n100,1\n200,0"),
+        ("Hours,Failed (0=yes)\n100,0\n200,1"),
+    ],
+)
+def test_less_usual_ways_to_mark_one_failure_and_one_survivor(text):
+    assert rb.read_life_data(text) == rb.LifeData([100, 200], [100, None])
+
+
+@pytest.mark.parametrize("columns", [None, {"count": "Failures"}])
+def test_tallies_beside_failure_times_are_exact(columns):
+    text = "Failure time,Failures,Suspensions\n100,1,0\n230,2,0\n500,0,10"
+    expected = rb.LifeData([100, 230, 500], [100, 230, None], [1, 2, 10])
+    assert rb.read_life_data(text, columns=columns) == expected

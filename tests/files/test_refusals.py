@@ -200,3 +200,46 @@ def test_row_numbering_is_not_taken_for_a_count():
         rb.read_life_data("N,time\n1,5\n2,6\n3,7\n4,8")
     data = rb.read_life_data("Number,unit,Country,Frequency (Hz),time\n1,7,DE,50,5\n2,9,FR,60,6")
     assert data.n == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "message", "options", "n", "failures"),
+    [
+        (
+            "time,status,Number of engines\n50,S,288\n230,F,1",
+            "'count'",
+            {"columns": {"count": "Number of engines"}},
+            289,
+            1,
+        ),
+        ("time,status,size\n50,S,288\n230,F,1", "'count'", {"columns": {"count": "size"}}, 289, 1),
+        ("105 230 340 460", "one time or several", {"decimal": "."}, 1, 1),
+        ("120 340\n610 780+", "Row 1.*one time or several", {"decimal": "."}, 2, 1),
+        ("Hours,Failed,n\n1,1,50\n2,0,49\n3,1,49", "on test", {"columns": {"on_test": "n"}}, 50, 2),
+        ("Hours,Failed,n\n1,1,5\n2,0,5\n3,1,5", "on test", {"columns": {"count": "n"}}, 15, 10),
+        (
+            "Hours,Notes\n1,seized\n2,still running at the end",
+            "Notes",
+            {"columns": {"status": None}},
+            2,
+            2,
+        ),
+        (
+            "Hours,\n100,\n200,+",
+            "which units failed",
+            {"columns": {"status": "B"}, "failed": "", "running": "+"},
+            2,
+            1,
+        ),
+    ],
+)
+def test_a_column_that_would_change_the_fit_is_asked_about(text, message, options, n, failures):
+    with pytest.raises(ValueError, match=message):
+        rb.read_life_data(text)
+    data = rb.read_life_data(text, **options)
+    assert (data.n, data.failures) == (n, failures)
+
+
+def test_a_column_of_units_may_not_mix_them():
+    with pytest.raises(ValueError, match="Row 3.*'days' is not hours"):
+        rb.read_life_data("Time,Unit,Status\n100,h,F\n3,days,F")

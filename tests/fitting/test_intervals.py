@@ -103,3 +103,18 @@ def test_an_extreme_inside_the_region_is_found():
 def test_bad_options_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         rb.fit(FANS).interval(B10, **options)
+
+
+@pytest.mark.parametrize("required", [65, 75])
+def test_a_margin_that_can_be_negative_keeps_its_sign(required):
+    def margin(life):
+        return life.quantile(0.1) - required
+
+    fit = rb.fit(rb.datasets.locomotive())
+    for method in METHODS[1:]:
+        expected = np.subtract(fit.interval(B10, method=method, seed=1), required)
+        assert fit.interval(margin, method=method, seed=1) == pytest.approx(expected)
+        with pytest.raises(ValueError, match="domain='real'"):
+            fit.interval(rb.Function(margin, domain="positive"), method=method)
+    low, high = fit.interval(margin, method="wald")
+    assert high - low == pytest.approx(2 * 1.959964 * fit.standard_error(B10))

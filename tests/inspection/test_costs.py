@@ -67,7 +67,7 @@ def test_afford_gives_the_largest_plan_within_budget():
         costs = Costs(unit=rng.uniform(0, 9), setup=rng.uniform(0, 20), inspection=rng.random())
         times = np.cumsum(rng.uniform(1, 3000, rng.integers(1, 9)))
         budget = rng.uniform(200, 1e5)
-        plan = afford(times, LIFE, costs, budget=budget)
+        plan = afford(times, LIFE, costs, budget=budget, known_shape=True)
         one_more = rb.Inspected(plan.n + 1, times)
         assert costs.expected(plan, LIFE) <= budget < costs.expected(one_more, LIFE)
 
@@ -106,6 +106,7 @@ def test_no_overrun_pays_for_every_look_at_every_unit():
         (lambda: afford(TIMES, LIFE, COSTS, budget=5, overrun=0.1), ValueError, "buys no unit"),
         (lambda: afford(TIMES, LIFE, COSTS, budget=-1), ValueError, "budget must be positive"),
         (lambda: afford([9, 5], LIFE, COSTS, budget=99), ValueError, "times must increase"),
+        (lambda: afford([3000], LIFE, COSTS, budget=99), ValueError, "single inspection"),
         (lambda: afford([], LIFE, COSTS, budget=99), ValueError, "at least one time"),
         (lambda: afford(TIMES, LIFE, Costs(setup=1), budget=9), ValueError, "any number of units"),
         (lambda: afford(TIMES, LIFE, COSTS, budget=99, overrun=5), ValueError, "overrun"),

@@ -18,7 +18,7 @@ PAIRS = [
 TWO_PARAMETERS = [rb.Weibull, rb.Lognormal, rb.Loglogistic, rb.Gamma]
 
 
-@pytest.mark.parametrize(("life", "scipy"), PAIRS, ids=repr)
+@pytest.mark.parametrize(("life", "scipy"), PAIRS, ids=[repr(life) for life, _ in PAIRS])
 def test_agrees_with_scipy(life, scipy):
     t, p = np.geomspace(1e-6, 900, 30), np.array([0, 1e-12, 0.1, 0.5, 0.999, 1])
     for name in ("cdf", "sf", "pdf", "logcdf", "logsf"):
@@ -30,7 +30,7 @@ def test_agrees_with_scipy(life, scipy):
     assert stats.kstest(life.sample(2000, seed=1), scipy.cdf).pvalue > 0.01
 
 
-@pytest.mark.parametrize(("life", "scipy"), PAIRS, ids=repr)
+@pytest.mark.parametrize(("life", "scipy"), PAIRS, ids=[repr(life) for life, _ in PAIRS])
 def test_edges_of_time_and_round_trips(life, scipy):
     assert life.cdf([-1, 0, np.inf]).tolist() == [0, 0, 1]
     assert life.sf([-1, 0, np.inf]).tolist() == [1, 1, 0]
