@@ -68,7 +68,7 @@ def _agreement(
     """Where estimates differ, SciPy's likelihood says who missed the peak. We may not."""
     differences = np.abs(theirs / ours[: len(theirs)] - 1).max(axis=1)
     agree = differences <= AGREEMENT
-    for run in np.flatnonzero(~agree):
+    for run in np.flatnonzero(~agree).tolist():
         if not _loglik(datasets[run], *ours[run]) > _loglik(datasets[run], *theirs[run]):
             raise SystemExit(f"{name} found a better fit, {theirs[run]}, than ours, {ours[run]}")
     short = "" if agree.all() else f"; {np.sum(~agree)} of {agree.size} stopped short of the peak"

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import reliabook as rb
 from benchmarks.measure import duration, peak_megabytes, print_table, timed, verdict
@@ -22,7 +23,7 @@ def inspection_study() -> object:
     lives = [rb.Weibull(scale=scale, shape=shape) for scale, shape in curves]
     costs = [inspection.Costs(setup=ratio, inspection=1) for ratio in (0.1, 1, 10, 25, 100)]
     costs += [inspection.Costs(unit=ratio, inspection=1) for ratio in (0.1, 1, 5, 10, 25)]
-    schedules = {}
+    schedules: dict[str, Any] = {}
     for m in (4, 6, 8):
         schedules[f"T{m}"] = inspection.equal_time(m, end=3000)
         schedules[f"P{m}"] = lambda life, m=m: inspection.equal_probability(m, end=3000, life=life)
@@ -37,7 +38,7 @@ def masked_studies() -> object:
         masked.Search(dict(zip(rates, (0.45, 0.25, 0.15, 0.51, 0.5), strict=True)), limit=1.05),
         masked.Search(dict.fromkeys(rates, 0.25), limit=0.75),
     ]
-    strategies = ("fixed", "reverse", "random", "quickest", masked.AdaptiveGreedy())
+    strategies: list[Any] = ["fixed", "reverse", "random", "quickest", masked.AdaptiveGreedy()]
     return [
         masked.simulate(search, strategy, rates, n=500, runs=100, seed=1).statistics()
         for search, strategy in itertools.product(searches, strategies)
