@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import itertools
 import math
 import os
@@ -68,6 +69,17 @@ class Explorer:
         return "; ".join(f"{control.label}: {control.texts[at]}" for control, at in pairs)
 
     def frame(self, setting: Setting, kind: str = "png") -> Frame:
+        # A figure is a mass of reference cycles. If it lives through a garbage collection, only a
+        # scan of the whole heap can free it, and that stalls a slider every few moves.
+        collecting = gc.isenabled()
+        gc.disable()
+        try:
+            return self._render(setting, kind)
+        finally:
+            if collecting:
+                gc.enable()
+
+    def _render(self, setting: Setting, kind: str) -> Frame:
         pairs = zip(self.controls.items(), setting, strict=True)
         values = {name: control.values[at] for (name, control), at in pairs}
         figure = Figure(figsize=self.figsize, dpi=PNG_DPI, layout="constrained")

@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 from base64 import b64decode
@@ -132,3 +133,9 @@ def test_the_static_page_starts_on_the_right_frame_and_keeps_text_as_text(tmp_pa
     assert page.select_one("[id$=label]").text == "Line & <style>"
     assert page.select_one("[checked]").parent.text == "Dotted"
     assert json.loads(page.form["data-frames"])["texts"][0] == ["1 h", "2 h", "3 h"]
+
+
+def test_drawing_leaves_garbage_collection_on_even_after_an_error():
+    with pytest.raises(ZeroDivisionError):
+        explore(lambda ax, n: 1 / n, n=Slider("Units", [0, 1]), **SMALL)
+    assert gc.isenabled()
