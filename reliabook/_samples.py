@@ -83,7 +83,7 @@ def as_samples(data: LifeData) -> Samples:
     failed, started, counted = np.isfinite(upper), lower > 0, data.count > 0
 
     def rows(chosen: Any, times: Floats, interval: bool = False) -> Rows | None:
-        index = np.flatnonzero(chosen & counted)[:, None]
+        index = (chosen & counted).nonzero()[0][:, None]
         if index.size == 0:
             return None
         ratio = np.log1p((upper[index] - lower[index]) / lower[index]) if interval else None

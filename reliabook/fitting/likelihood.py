@@ -52,6 +52,8 @@ class Block:
         return z
 
     def sums(self, terms: Floats, orders: int) -> Any:
+        if self.y.shape[1] == 1:
+            return self.moments[:orders, :, 0] @ terms
         return np.einsum("mkr,kr->mr", self.moments[:orders], terms)
 
 

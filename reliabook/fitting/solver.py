@@ -82,7 +82,7 @@ def _start(likelihood: Likelihood, known_sigma: bool) -> tuple[Floats, Floats]:
         b = (last - standard.ppf(0.4 * failed)) / (0.5 - mean)
     else:
         b = last - standard.ppf(np.maximum(units.get("early", zero), 0.5) / n)
-    b = np.clip(b, 0.1, 20)
+    b = np.minimum(np.maximum(b, 0.1), 20.0)
     return last - b / 2, b
 
 
@@ -92,10 +92,8 @@ def _climb(likelihood: Likelihood, a: Floats, b: Floats, live: Any, known_sigma:
     runs: Any = np.arange(a.size)
     best: Floats = np.full(a.size, -np.inf)
     da, db = np.zeros_like(a), np.zeros_like(b)
-    for _ in range(_MAX_STEPS):
-        remaining = np.count_nonzero(live)
-        if remaining == 0:
-            break
+    remaining = np.count_nonzero(live)
+    for _ in range(_MAX_STEPS if remaining else 0):
         if remaining <= live.size // 2:
             keep = np.flatnonzero(live)
             likelihood = likelihood.take(keep)
@@ -106,23 +104,27 @@ def _climb(likelihood: Likelihood, a: Floats, b: Floats, live: Any, known_sigma:
         step_a, step_b, concave = _newton_step(here, known_sigma)
         size = np.abs(step_a) + np.abs(step_b)
         better = (here[0] >= best - _ROUNDING * (1 + np.abs(best))) & np.isfinite(size)
-        done = live & better & concave & (size < _TOLERANCE)
-        done &= np.abs(step_b) < _TOLERANCE * b + 1e-14
-        if done.any():
-            index = np.flatnonzero(done)
+        done = size < _TOLERANCE
+        if np.count_nonzero(done):
+            done &= live & better & concave & (np.abs(step_b) < _TOLERANCE * b + 1e-14)
+            index = done.nonzero()[0]
             found[:, runs[index]] = np.vstack([a + step_a, b + step_b, here]).take(index, axis=1)
-            live = live & ~done
+            live, remaining = live & ~done, remaining - index.size
+            if not remaining:
+                break
 
         # Shorten a step that would leap far or take b to zero.
-        excess = np.maximum(size / (4 * (1 + np.abs(a) + b)), step_b / (-0.9 * b))
-        shrink = 1 / np.maximum(excess, 1)
-        step_a *= shrink
-        step_b *= shrink
-        worse = np.flatnonzero(live & ~better)
-        half_a, half_b, earlier_best = da[worse] / 2, db[worse] / 2, best[worse]
-        step_a[worse], step_b[worse] = -half_a, -half_b
+        excess = np.maximum(np.maximum(size / (4 * (1 + np.abs(a) + b)), step_b / (-0.9 * b)), 1)
+        step_a /= excess
+        step_b /= excess
+        worse = (live > better).nonzero()[0]
+        if worse.size:
+            # Go back half of the last step, which then counts as the step from the better point.
+            step_a[worse], step_b[worse] = -da[worse] / 2, -db[worse] / 2
+            here[0, worse] = best[worse]
         a, b, da, db, best = a + step_a, b + step_b, step_a, step_b, here[0]
-        da[worse], db[worse], best[worse] = half_a, half_b, earlier_best
+        if worse.size:
+            da[worse], db[worse] = -da[worse], -db[worse]
     return found
 
 

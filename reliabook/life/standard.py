@@ -148,10 +148,11 @@ class SmallestExtremeValue(Standard):
         return value, value, value
 
     def early(self, z: Any) -> Terms:
-        e = np.exp(np.clip(z, -40, 6.5))
+        floored = np.maximum(z, -40.0)
+        e = np.exp(np.minimum(floored, 6.5))
         grown = np.expm1(e)
         ratio = e / grown
-        return np.minimum(z + 40, 0) - np.log1p(1 / grown), ratio, ratio * (1 - ratio - e)
+        return z - floored - np.log1p(1 / grown), ratio, ratio * (1 - ratio - e)
 
     def between(self, z: Any, w: Any) -> Terms:
         # Survive to z, then fail within the cumulative hazard that the interval adds.
