@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-import statistics
 import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 from typing import Any
 
 
-def timed(work: Callable[[], Any], *, budget: float = 1.0) -> tuple[float, Any]:
-    """Median wall time over as many calls as fit the budget, and the last result."""
+def timed(work: Callable[[], Any], *, budget: float = 2.0) -> tuple[float, Any]:
+    """The best wall time of three calls, or of as many as fit the budget; and the last result."""
     times: list[float] = []
-    while sum(times) < budget:
+    while len(times) < 3 or sum(times) < budget:
         started = time.perf_counter()
         result = work()
         times.append(time.perf_counter() - started)
-    # The first call may load modules, so it counts only if it was the only one.
-    return statistics.median(times[1:] or times), result
+    return min(times), result
 
 
 def peak_megabytes(work: Callable[[], Any]) -> float:

@@ -83,14 +83,14 @@ def _loglik(data: rb.LifeData, scale: float, shape: float) -> float:
 
 def simulation(title: str, plan: rb.Plan, life: rb.Life, **targets: float) -> Table:
     work = partial(rb.simulate, plan, life, runs=RUNS, seed=1)
-    seconds, study = timed(work, budget=2)
+    seconds, study = timed(work)
     table = Table(
         f"Simulate and fit, for each run: {title}", seconds / RUNS, peak_megabytes(work), **targets
     )
     estimates = np.column_stack([study.estimates(rb.Scale()), study.estimates(rb.Shape())])
     table.add_peers([study.data(run) for run in range(200)], estimates)
     if isinstance(plan, rb.TimeCensored) and peers.installed("surpyval"):
-        each = timed(peers.surpyval_simulation(plan, life, 20), budget=2)[0] / 20
+        each = timed(peers.surpyval_simulation(plan, life, 20))[0] / 20
         ratio = each / table.seconds
         target = verdict(ratio, least=targets["surpyval"])
         table.rows.append(["surpyval's simulate", duration(each), f"{ratio:,.0f}", target, "", ""])

@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import reliabook as rb
 from benchmarks.measure import duration, peak_megabytes, print_table, timed, verdict
 from benchmarks.side_by_side import INSPECTED, MONITORED, million_rows
@@ -70,7 +72,7 @@ def report() -> None:
         rows.append([name, duration(seconds), verdict(seconds, most=most) if most else ""])
     print_table("Topics", ("Work", "Time", "Target (s)"), rows)
 
-    frame, rows = million_rows().to_frame().round(3), []
+    frame, rows = (million_rows().to_frame() + np.array([1, 1, 0])).round(3), []
     with tempfile.TemporaryDirectory() as folder:
         for size in (100_000, 1_000_000):
             path = Path(folder, f"{size}.csv")

@@ -104,7 +104,8 @@ def _climb(likelihood: Likelihood, a: Floats, b: Floats, live: Any, known_sigma:
         step_a, step_b, concave = _newton_step(here, known_sigma)
         size = np.abs(step_a) + np.abs(step_b)
         better = (here[0] >= best - _ROUNDING * (1 + np.abs(best))) & np.isfinite(size)
-        done = size < _TOLERANCE
+        # Where b is huge, rounding alone moves it by more than the tolerance.
+        done = size < _TOLERANCE + 1e-10 * b
         if np.count_nonzero(done):
             done &= live & better & concave & (np.abs(step_b) < _TOLERANCE * b + 1e-14)
             index = done.nonzero()[0]

@@ -143,6 +143,14 @@ def test_raising_times_to_a_power_scales_sigma(family):
         assert rb.fit(powered, family).life.sigma == pytest.approx(expected, rel=1e-7)
 
 
+def test_a_tight_cluster_with_a_far_outlier_converges():
+    data = rb.LifeData([75e3, 1, 0, 0], [75017, 1, 1.0003, 0.9998], [2, 10**7, 4588, 900_000])
+    life = rb.fit(data, rb.Loglogistic).life
+    # So far into its tails the logistic is exponential: sigma is a mean absolute deviation.
+    assert life.sigma == pytest.approx((2 * np.log(75e3) + 180) / 1e7, rel=0.2)
+    assert life.scale == pytest.approx(1, abs=1e-4)
+
+
 def test_empty_rows_change_nothing():
     padded = rb.LifeData([3, 8, 9, 0, 0, 99], [3, 8, None, None, 0, 99], [1, 1, 4, 5, 0, 0])
     assert rb.fit(padded).life == rb.fit(rb.LifeData([3, 8, 9], [3, 8, None], [1, 1, 4])).life
