@@ -75,6 +75,7 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     napoleon_use_rtype: false
     napoleon_use_param: false
     python_maximum_signature_line_length: 90

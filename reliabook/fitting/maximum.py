@@ -62,7 +62,7 @@ class Fit(Described):
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion: twice the number of parameters less twice the log-likelihood."""
+        """Akaike's criterion, twice the number of parameters less twice the log-likelihood."""
         return 2 * (1 if self.known_shape else 2) - 2 * self.loglik
 
     def estimate(self, quantity: QuantityLike) -> float:

@@ -41,7 +41,7 @@ class Precision(Described):
 
     @property
     def factor(self) -> float:
-        """The precision factor R: the interval runs from estimate / R to estimate * R."""
+        """The precision factor R. The interval runs from estimate / R to estimate * R."""
         if self.quantity.domain == "real":
             raise ValueError(
                 f"{self.quantity.name} can be negative, so it has no factor; use half_width"
@@ -52,7 +52,7 @@ class Precision(Described):
 
     @property
     def half_width(self) -> float:
-        """The half-width D: the interval runs from estimate - D to estimate + D."""
+        """The half-width D. The interval runs from estimate - D to estimate + D."""
         return critical_value(self.confidence, self.side) * self.standard_error
 
     def _title(self) -> str:

@@ -47,4 +47,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("build-finished", write_course)
     app.add_directive("public-api", api.PublicApi)
     app.connect("autodoc-process-bases", api.show_public_bases)
+    app.connect("autodoc-process-signature", api.hide_result_signature)
+    app.connect("autodoc-process-docstring", api.join_attribute_names, priority=400)
     return {"parallel_read_safe": True}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import itertools
 import pkgutil
+import re
 from collections.abc import Iterator
 from functools import cache
 from importlib import import_module
@@ -85,3 +86,22 @@ def show_public_bases(
     app: object, name: str, kind: type, options: object, bases: list[Any]
 ) -> None:
     bases[:] = _public_ancestors(kind)[:1]
+
+
+def hide_result_signature(
+    app: object, what: str, name: str, value: Any, options: object, signature: str | None, _: Any
+) -> tuple[str, None] | None:
+    """A class whose constructor takes private fields is a result, which nobody builds by hand."""
+    return ("", None) if what == "class" and re.search(r"[( ]_[a-z]", signature or "") else None
+
+
+def join_attribute_names(
+    app: object, what: str, name: str, value: Any, options: object, lines: list[str]
+) -> None:
+    """Write attributes "a, b" as "a/b", or Napoleon takes the first for the type of the second."""
+    if "Attributes" in lines:
+        start = lines.index("Attributes")
+        ends = (at for at in range(start + 2, len(lines)) if lines[at].startswith("---"))
+        for at in range(start + 2, next(ends, len(lines))):
+            if re.fullmatch(r"\w+(, \w+)+( :.*)?", lines[at]):
+                lines[at] = lines[at].split(" :")[0].replace(", ", "/")
