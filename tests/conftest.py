@@ -25,8 +25,6 @@ COSTLY_FIXTURES = ["site", "course_folder"]
 def pytest_collection_modifyitems(items):
     for item in items:
         groups = [name for name in COSTLY_FIXTURES if name in getattr(item, "fixturenames", ())]
-        if item.path.suffix == ".ipynb":
-            groups = [item.path.stem]  # its cells share a kernel
         if groups:
             item.add_marker(pytest.mark.xdist_group(groups[0]))
         if item.get_closest_marker("installs") and not IN_CI:
