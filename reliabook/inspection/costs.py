@@ -213,12 +213,12 @@ def afford(
     326
     """
     looks = tuple(increasing_times("times", times).tolist())
-    if len(looks) == 1 and checked_life(life).fixed_sigma is None and not known_shape:
+    checked_life(life)
+    if len(looks) == 1 and life.fixed_sigma is None and not known_shape:
         raise ValueError(
             "times holds a single inspection, which cannot estimate two unknown parameters; "
             "add an inspection, or pass known_shape=True"
         )
-    checked_life(life)
     budget = check_budget(costs, budget)
     if overrun is not None and non_negative("overrun", overrun) > 0:
         probability("overrun", overrun)
